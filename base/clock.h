@@ -1,0 +1,14 @@
+/* Time. */
+#pragma once
+
+struct timestamp {
+    char text[40]; /* 2026-01-31T14:05:09.123Z, which sorts and which SQLite's date functions read */
+};
+
+struct timestamp clock_utc_now(void);
+
+/* Seconds from some fixed moment; it never steps. */
+double clock_monotonic_s(void);
+
+/* Returns early on a signal. */
+void clock_sleep_s(double duration_s);

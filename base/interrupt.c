@@ -1,0 +1,28 @@
+#include "base/interrupt.h"
+
+#include <signal.h>
+#include <stdatomic.h>
+
+#include "base/error.h"
+
+static atomic_bool requested; // NOLINT(cppcoreguidelines-avoid-non-const-global-variables)
+
+static void on_signal(int number)
+{
+    (void)number;
+    atomic_store(&requested, true);
+}
+
+void interrupt_catch(void)
+{
+    static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    struct sigaction action = {.sa_handler = on_signal};
+    sigemptyset(&action.sa_mask);
+    for (unsigned i = 0; i < COUNT_OF(signals); i++)
+        sigaction(signals[i], &action, NULL);
+}
+
+bool interrupt_requested(void)
+{
+    return atomic_load(&requested);
+}

@@ -1,0 +1,15 @@
+/* Spreads independent jobs over the cores. */
+#pragma once
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The cores that this process may use, at most 8, or $PIXGAUGE_THREADS. */
+size_t parallel_thread_count(void);
+
+/* Calls job(context, i) for each i below `count`, starting them in order, and returns when all are done. */
+void parallel_for(size_t count, void (*job)(void *context, size_t index), void *context);
+
+/* pthread_create() with signals blocked, so that they reach the thread that is waiting for them. */
+bool parallel_start(pthread_t *thread, void *(*body)(void *), void *argument);

@@ -1,0 +1,14 @@
+/* Adding runs to the log. Each call is one durable transaction. */
+#pragma once
+
+#include "db/database.h"
+#include "limits/record.h"
+
+/* Records that a run has begun, and sets record->run. */
+MUST_CHECK bool log_start_run(struct database *database, struct record *record, struct error *error);
+
+/* Records the verdict and all that goes with it; and the start too, if record->run is still 0. */
+MUST_CHECK bool log_finish_run(struct database *database, struct record *record, struct error *error);
+
+/* The same inside the caller's transaction, for many runs at once. */
+MUST_CHECK bool log_insert_run(struct database *database, struct record *record, struct error *error);

@@ -1,0 +1,180 @@
+#include "db/database.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/clock.h"
+#include "base/embedded.h"
+#include "base/file.h"
+
+enum {
+    APPLICATION_ID = 0x50784761, /* "PxGa" */
+    WAIT_FOR_WRITERS_MS = 30000,
+};
+
+const char *database_path(const char *path)
+{
+    const char *setting = getenv("PIXGAUGE_DB");
+    if (path)
+        return path;
+    return setting && *setting ? setting : "pixgauge.db";
+}
+
+static const char *advice_for(int code)
+{
+    switch (code) {
+    case SQLITE_FULL:
+    case SQLITE_IOERR:
+        return "check the disk, and free some space";
+    case SQLITE_BUSY:
+    case SQLITE_LOCKED:
+        return "close the program that keeps it locked";
+    case SQLITE_CORRUPT:
+        return "keep the file, and restore a backup or start a new log with --db";
+    case SQLITE_NOTADB:
+        return "name a pixgauge log with --db";
+    default:
+        return "check that its folder exists and can be written, or name another with --db";
+    }
+}
+
+void database_explain(const struct database *database, struct error *error)
+{
+    error_format(error, "the log %s: %s; %s", database->path, sqlite3_errmsg(database->sqlite),
+                 advice_for(sqlite3_errcode(database->sqlite)));
+}
+
+bool database_execute(struct database *database, const char *sql, struct error *error)
+{
+    if (sqlite3_exec(database->sqlite, sql, NULL, NULL, NULL) == SQLITE_OK)
+        return true;
+    database_explain(database, error);
+    return false;
+}
+
+bool database_begin(struct database *database, struct error *error)
+{
+    struct query query = query_start(database, "BEGIN IMMEDIATE");
+    return query_run(&query, error);
+}
+
+bool database_end(struct database *database, bool ok, struct error *error)
+{
+    if (ok) {
+        struct query query = query_start(database, "COMMIT");
+        ok = query_run(&query, error);
+    }
+    if (!ok && !sqlite3_get_autocommit(database->sqlite))
+        sqlite3_exec(database->sqlite, "ROLLBACK", NULL, NULL, NULL);
+    return ok;
+}
+
+/* db/migrations/N.sql takes the log from format N - 1 to N. NULL beyond the newest. */
+static const char *migration(int64_t version)
+{
+    char path[64];
+    snprintf(path, sizeof path, "db/migrations/%03d.sql", (int)version);
+    const struct embedded_file *file = embedded_find(path);
+    return file ? file->text : NULL;
+}
+
+/* 0 for a file with nothing in it yet. */
+static bool read_version(struct database *database, int64_t *version, struct error *error)
+{
+    struct query query =
+        query_start(database, "SELECT application_id, user_version, EXISTS (SELECT 1 FROM sqlite_master) "
+                              "FROM pragma_application_id, pragma_user_version");
+    query_next(&query);
+    const int64_t application = query_whole(&query);
+    *version = query_whole(&query);
+    const bool is_empty = !query_whole(&query) && application == 0 && *version == 0;
+    if (!query_finish(&query, error))
+        return false;
+    if (!is_empty && (application != APPLICATION_ID || *version < 1))
+        return FAIL(error,
+                    "%s is another program's database, not a pixgauge log; name another file with --db",
+                    database->path);
+    if (!is_empty && !migration(*version))
+        return FAIL(error, "the log %s has format %d, which is newer than this program; upgrade pixgauge",
+                    database->path, (int)*version);
+    return true;
+}
+
+/* The switch fails at once, without waiting, while another process is making the same switch. */
+static bool use_write_ahead_log(struct database *database, struct error *error)
+{
+    const double deadline_s = clock_monotonic_s() + WAIT_FOR_WRITERS_MS / 1000.0;
+    while (!database_execute(database, "PRAGMA journal_mode = WAL", error)) {
+        if (sqlite3_errcode(database->sqlite) != SQLITE_BUSY || clock_monotonic_s() > deadline_s)
+            return false;
+        clock_sleep_s(0.002);
+    }
+    return true;
+}
+
+static bool migrate(struct database *database, struct error *error)
+{
+    if (!use_write_ahead_log(database, error) || !database_begin(database, error))
+        return false;
+    int64_t version = 0;
+    bool ok = read_version(database, &version, error); /* again: another process may have got here first */
+    for (; ok && migration(version + 1); version++)
+        ok = database_execute(database, migration(version + 1), error);
+    ok = ok &&
+         database_execute(database,
+                          pool_format(&database->pool, "PRAGMA application_id = %d; PRAGMA user_version = %d",
+                                      APPLICATION_ID, (int)version),
+                          error);
+    return database_end(database, ok, error);
+}
+
+static int wait_for_writer(void *unused, int attempts)
+{
+    /* Short even pauses: SQLite's own grow to 100 ms, in which busier writers always get in first. */
+    (void)unused;
+    clock_sleep_s(0.001);
+    return attempts < WAIT_FOR_WRITERS_MS;
+}
+
+static bool connect(struct database *database, enum database_access access, struct error *error)
+{
+    if (access == DATABASE_READ && !file_exists(database->path))
+        return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
+    /* Through "./", so that no name can mean a database in memory or a URI. */
+    const char *file = path_join(&database->pool, ".", database->path);
+    const int flags =
+        SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == DATABASE_APPEND ? SQLITE_OPEN_CREATE : 0);
+    if (sqlite3_open_v2(file, &database->sqlite, flags, NULL) != SQLITE_OK) {
+        database_explain(database, error);
+        return false;
+    }
+    sqlite3_busy_handler(database->sqlite, wait_for_writer, NULL);
+    sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    int64_t version = 0;
+    if (!read_version(database, &version, error))
+        return false;
+    sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    return database_execute(database, "PRAGMA synchronous = FULL", error) &&
+           (!migration(version + 1) || migrate(database, error));
+}
+
+struct database *database_open(const char *path, enum database_access access, struct error *error)
+{
+    struct database *database = memory_zeroed(1, sizeof *database);
+    database->path = pool_text(&database->pool, path);
+    if (connect(database, access, error))
+        return database;
+    database_close(database);
+    return NULL;
+}
+
+void database_close(struct database *database)
+{
+    if (!database)
+        return;
+    for (int i = 0; i < database->cached_count; i++)
+        sqlite3_finalize(database->cache[i].statement);
+    sqlite3_close(database->sqlite);
+    pool_free(&database->pool);
+    free(database);
+}

@@ -1,0 +1,74 @@
+/* The open log: its format, its transactions and its statements. One thread at a time. */
+#pragma once
+
+#include <sqlite3.h>
+#include <stdint.h>
+
+#include "base/memory.h"
+
+enum database_access {
+    DATABASE_READ,   /* it must exist */
+    DATABASE_APPEND, /* it is made if it does not */
+};
+
+enum { MAX_CACHED_STATEMENTS = 48 };
+
+struct database {
+    struct pool pool;
+    const char *path;
+    sqlite3 *sqlite;
+    struct cached_statement {
+        const char *sql;
+        sqlite3_stmt *statement;
+    } cache[MAX_CACHED_STATEMENTS];
+    int cached_count;
+};
+
+/* `path`, else $PIXGAUGE_DB, else pixgauge.db. */
+const char *database_path(const char *path);
+
+/* Brings an older format up to date. A newer or foreign one is refused untouched. NULL on failure. */
+MUST_CHECK struct database *database_open(const char *path, enum database_access access, struct error *error);
+void database_close(struct database *database);
+
+/* Sets the message from SQLite's last error. */
+void database_explain(const struct database *database, struct error *error);
+
+MUST_CHECK bool database_execute(struct database *database, const char *sql, struct error *error);
+
+/* Waits for other writers. Follow success with database_end(), which commits durably if `ok` and rolls back
+ * otherwise. */
+MUST_CHECK bool database_begin(struct database *database, struct error *error);
+MUST_CHECK bool database_end(struct database *database, bool ok, struct error *error);
+
+/* A statement in use. Any failure is kept for query_finish(), so the calls between need no checks. */
+struct query {
+    struct database *database;
+    sqlite3_stmt *statement;
+    int bound, read; /* how many parameters and columns so far */
+    int code;
+};
+
+/* `sql` must be a constant: the prepared statement is kept under its address. */
+struct query query_start(struct database *database, const char *sql);
+
+/* Each binds the next parameter. Text and bytes must last until the query finishes. NULL and NAN bind NULL.
+ */
+void query_bind_text(struct query *query, const char *text);
+void query_bind_whole(struct query *query, int64_t value);
+void query_bind_number(struct query *query, double value);
+void query_bind_bytes(struct query *query, const void *bytes, size_t length);
+
+/* True while there is a row. */
+bool query_next(struct query *query);
+
+/* Each reads the row's next column. Text and bytes last until the next row. NULL reads as NULL, 0 or NAN. */
+const char *query_text(struct query *query);
+int64_t query_whole(struct query *query);
+double query_number(struct query *query);
+const void *query_bytes(struct query *query, size_t *length);
+
+MUST_CHECK bool query_finish(struct query *query, struct error *error);
+
+/* query_next() and query_finish(), for a statement that gives no rows. */
+MUST_CHECK bool query_run(struct query *query, struct error *error);

@@ -1,0 +1,94 @@
+-- The log. Rows are only ever added. The views are the stable face; the tables may change.
+
+-- Each distinct profile and limit table, once.
+CREATE TABLE document (hash TEXT PRIMARY KEY, text TEXT NOT NULL);
+
+-- A live run is written here before power goes on. If it never ends, it reads as ABORTED.
+CREATE TABLE run_start (
+    run INTEGER PRIMARY KEY,
+    uuid TEXT NOT NULL UNIQUE,
+    serial TEXT NOT NULL,
+    lot TEXT,
+    device TEXT NOT NULL,
+    mode TEXT,
+    source TEXT NOT NULL,
+    station TEXT,
+    operator TEXT,
+    note TEXT,
+    started_utc TEXT NOT NULL,
+    version TEXT NOT NULL,
+    profile_hash TEXT,
+    limits_hash TEXT
+);
+CREATE INDEX run_by_serial ON run_start (serial);
+CREATE INDEX run_by_lot ON run_start (lot);
+
+CREATE TABLE run_end (
+    run INTEGER PRIMARY KEY,
+    verdict TEXT NOT NULL,
+    bin INTEGER NOT NULL,
+    fault TEXT,
+    duration_s REAL,
+    frames_folder TEXT
+);
+
+CREATE TABLE run_result (
+    run INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    test TEXT NOT NULL,
+    number INTEGER NOT NULL,
+    value REAL,
+    unit TEXT NOT NULL,
+    min REAL,
+    max REAL,
+    min_strict INTEGER NOT NULL,
+    max_strict INTEGER NOT NULL,
+    status TEXT NOT NULL,
+    note TEXT,
+    required INTEGER NOT NULL,
+    bin INTEGER NOT NULL,
+    PRIMARY KEY (run, position)
+) WITHOUT ROWID;
+
+CREATE TABLE run_detail (
+    run INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    subject TEXT NOT NULL,
+    name TEXT,
+    text TEXT,
+    number REAL,
+    PRIMARY KEY (run, position)
+) WITHOUT ROWID;
+
+CREATE TABLE run_attachment (
+    run INTEGER NOT NULL,
+    position INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    bytes BLOB NOT NULL,
+    PRIMARY KEY (run, position)
+);
+
+CREATE VIEW runs AS
+SELECT run, serial, lot, device, coalesce(verdict, 'ABORTED') AS verdict, coalesce(bin, 0) AS bin, started_utc,
+       station, operator, uuid, mode, source, limits_hash, profile_hash, version, note, fault, duration_s,
+       frames_folder
+FROM run_start LEFT JOIN run_end USING (run);
+
+CREATE VIEW results AS
+SELECT run, test, number, value, unit, min, max, min_strict, max_strict, status, note FROM run_result;
+
+CREATE VIEW documents AS SELECT hash, text FROM document;
+
+CREATE VIEW conditions AS
+SELECT run, subject AS scene, name, coalesce(number, text) AS value FROM run_detail WHERE kind = 'condition';
+
+CREATE VIEW frames AS
+SELECT run, subject AS scene, name AS path, CAST(number AS INTEGER) AS bytes, text AS xxh3
+FROM run_detail WHERE kind = 'frame';
+
+CREATE VIEW instruments AS
+SELECT run, subject AS role, name AS driver, text AS identity FROM run_detail WHERE kind = 'instrument';
+
+CREATE VIEW steps AS
+SELECT run, subject AS step, number AS duration_s FROM run_detail WHERE kind = 'step';

@@ -1,0 +1,117 @@
+/* A part as data: its geometry, and every number that its methods, conditions and power-up depend on.
+ * Members are named after the keys of the INI file; docs/profiles.md explains each. A number that the
+ * profile does not state is NAN. */
+#pragma once
+
+#include "base/memory.h"
+
+enum family { FAMILY_CCD, FAMILY_CIS, FAMILY_CMOS };
+
+/* The Bayer orders are in the order of the red plane's place in the tile. */
+enum mosaic { MOSAIC_RGGB, MOSAIC_GRBG, MOSAIC_GBRG, MOSAIC_BGGR, MOSAIC_MONO, MOSAIC_CYGM };
+
+enum smear_unit { SMEAR_DB, SMEAR_PERCENT };
+enum shading_scene { SHADING_EITHER, SHADING_FLAT, SHADING_OWN };
+
+enum { TILE_WIDTH = 2, MAX_PLANES = 8, MAX_SUPPLIES = 6, MAX_LINE_BLOCKS = 16 };
+
+extern const char *const family_names[];
+extern const char *const mosaic_names[];
+
+struct raster {
+    int width, height; /* effective pixels */
+    int margin_x, margin_y;
+    int dummy_columns, ob_left, ob_right, ob_top, ob_bottom;
+    int fast_rows; /* in the high frame rate mode; 0 if there is none */
+};
+
+/* Clocks and pixels count from 1, as in the datasheet. */
+struct line_geometry {
+    int blocks, block_clocks, block_pixels;
+    int first_dref_clock, last_dref_clock, first_pixel_clock;
+    int first_effective_pixel, last_effective_pixel;
+};
+
+struct method_settings {
+    double spot_floor; /* in the signal's unit */
+    double spot_fraction;
+    double line_fraction;
+    int line_window;
+    int guard_columns;
+    int inner_divisor_x, inner_divisor_y;
+    int cell_px, centre_px;
+    double sensitivity_exposure_s, sensitivity_period_s;
+    double saturation_light, overlight; /* times the standard light */
+    enum smear_unit smear_unit;
+    enum shading_scene shading_scene;
+    bool channel_uniformity;
+    bool exclude_vertical_dark;
+    int mtf_window_px;
+    int linearity_lines;
+};
+
+struct condition_settings {
+    double standard_level_mv, standard_level_dn;
+    double level_tolerance;
+    double smear_floor; /* in the signal's unit */
+    double colour_floor_fraction, filter_change_fraction;
+    double hot_c, hot_tolerance_c, room_c, room_tolerance_c;
+    double readout_period_s, period_tolerance;
+    double clipped_fraction, cell_spot_fraction;
+    double stray_fraction, stray_floor;
+};
+
+struct ratings {
+    double min_temperature_c, max_temperature_c;
+    double max_led_current_ma;
+};
+
+struct supply_rail {
+    const char *name;
+    double volts, min_volts, max_volts;
+    double current_limit_ma;
+    double min_current_ma; /* a unit that draws less is dead, or absent */
+};
+
+struct led_settings {
+    double target_mv, tolerance;
+    double line_us, clock_mhz;
+    double current_ma, max_volts;
+    int max_captures;
+};
+
+struct profile {
+    struct pool pool;
+    const char *origin; /* the file, for messages */
+    const char *folder; /* for the paths inside it; NULL for a shipped part */
+    const char *text;
+
+    const char *name, *maker, *description;
+    const char *limits; /* the default table; "{mode}" stands for the mode */
+    const char *serial_pattern;
+    enum family family;
+    enum mosaic mosaic;
+
+    struct raster raster;
+    struct line_geometry line;
+    struct method_settings method;
+    struct condition_settings conditions;
+    struct ratings ratings;
+    struct led_settings led;
+    struct supply_rail supplies[MAX_SUPPLIES]; /* in the order of power-up */
+    int supply_count;
+};
+
+/* `device` is a shipped part's name, or a path from `folder` (NULL for the working folder).
+ * Call profile_free() whatever the outcome. */
+MUST_CHECK bool profile_load(struct profile *profile, const char *device, const char *folder,
+                             struct error *error);
+MUST_CHECK bool profile_parse(struct profile *profile, const char *origin, const char *text,
+                              struct error *error);
+void profile_free(struct profile *profile);
+
+/* The name of the Nth shipped part, or NULL after the last. */
+const char *profile_shipped_name(struct pool *pool, size_t index);
+
+int profile_tile_height(const struct profile *profile);
+bool profile_is_bayer(const struct profile *profile);

@@ -1,0 +1,79 @@
+/* How a scene is set up, and how its frames were digitised. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum light {
+    LIGHT_OFF,
+    LIGHT_FIXED,       /* the datasheet's pattern box, whatever signal it gives */
+    LIGHT_STANDARD,    /* a multiple of the light that gives the standard level */
+    LIGHT_FLASH,       /* one flash of the strobe, giving the standard level */
+    LIGHT_AFTER_FLASH, /* the readout that follows the flash's */
+    LIGHT_LED,         /* the part's own LEDs */
+};
+
+/* The datasheets' standard imaging conditions. */
+enum lens { LENS_II, LENS_I, LENS_III };
+enum filter { FILTER_CLEAR, FILTER_RED, FILTER_GREEN, FILTER_BLUE };
+enum readout { READOUT_NORMAL, READOUT_FRAME, READOUT_FAST };
+enum target { TARGET_WHITE, TARGET_MTF, TARGET_CHART };
+enum led { LED_RED, LED_GREEN, LED_BLUE, LED_COUNT, LED_ALL = LED_COUNT };
+
+/* "red", "green", "blue", "rgb" */
+extern const char *const led_names[];
+
+struct scene_setup {
+    enum light light;
+    double times_standard;
+    enum lens lens;
+    enum filter filter;
+    enum readout readout;
+    bool readout_stopped;
+    double exposure_s; /* 0 for the whole readout period */
+    bool hot;
+
+    enum led led;
+    double on_time_fraction;
+    enum target target;
+};
+
+/* What a capture states about one scene; NAN where it is silent. */
+struct scene_conditions {
+    double temperature_c;
+    double exposure_s;
+    double overlight;
+};
+
+enum flip { FLIP_NONE, FLIP_X, FLIP_Y, FLIP_XY };
+enum black_clamp { CLAMP_UNSTATED, CLAMP_ON, CLAMP_OFF };
+
+/* Numbers are NAN, and bits 0, where unstated. */
+struct signal {
+    double mv_per_count;
+    int bits;
+    double black_counts, dref_counts;
+    enum black_clamp black_clamp;
+    bool inverted;
+    enum flip flip;
+    int skip_rows, skip_columns;
+};
+
+struct scene_conditions scene_conditions_unstated(void);
+struct signal signal_unstated(void);
+
+/* "mV" or "DN" */
+const char *signal_unit(const struct signal *signal);
+double signal_units_per_count(const struct signal *signal);
+
+/* The [signal] section of a capture or a rig file, for base/settings.h. */
+extern const struct setting *const signal_settings;
+
+/* A key of [signal] that is not at its default: a word, or else a number. */
+struct stated_setting {
+    const char *key, *word;
+    double number;
+};
+
+enum { MAX_SIGNAL_SETTINGS = 9 };
+size_t signal_stated_settings(const struct signal *signal, struct stated_setting stated[MAX_SIGNAL_SETTINGS]);

@@ -1,0 +1,94 @@
+#include "limits/judge.h"
+
+#include <math.h>
+
+#include "base/bounds.h"
+
+/* The test's own number, moved out of the way if the table has given that number to another. */
+static int number_of(const struct limit_table *table, const struct limit_row *row,
+                     const struct test_identity *test)
+{
+    if (row && row->number >= 0)
+        return row->number;
+    for (size_t i = 0; i < table->row_count; i++)
+        if (table->rows[i].number == test->number)
+            return MAX_TEST_NUMBER + 1 + test->number;
+    return test->number;
+}
+
+/* The true value lies anywhere from the bound up, so only some outcomes are certain. */
+static enum status judge_lower_bound(const struct bounds *limits, double bound)
+{
+    const struct bounds ceiling = {.max = limits->max};
+    if (!bounds_admit(&ceiling, bound))
+        return STATUS_FAIL;
+    return bounds_admit(limits, bound) && !limits->max.present ? STATUS_PASS : STATUS_MISSING;
+}
+
+static enum status status_of(const struct limit_row *row, const struct measurement *measurement)
+{
+    if (!measurement->has_value || !isfinite(measurement->value))
+        return STATUS_MISSING;
+    if (!row || !bounds_exist(&row->limits))
+        return STATUS_INFO;
+    enum status status = bounds_admit(&row->limits, measurement->value) ? STATUS_PASS : STATUS_FAIL;
+    if (measurement->is_lower_bound)
+        status = judge_lower_bound(&row->limits, measurement->value);
+    return status == STATUS_PASS && !bounds_admit(&row->warnings, measurement->value) ? STATUS_MARGINAL
+                                                                                      : status;
+}
+
+struct result judge_measurement(const struct limit_table *table, const struct limit_row *row,
+                                const struct test_identity *test, const struct measurement *measurement)
+{
+    struct result result = {
+        .test = test->name,
+        .unit = test->unit,
+        .number = number_of(table, row, test),
+        .value = measurement->value,
+        .status = status_of(row, measurement),
+        .note = measurement->note,
+    };
+    if (row) {
+        result.limits = row->limits;
+        result.required = row->required;
+        result.bin = row->bin;
+    }
+    if (result.status != STATUS_MISSING)
+        return result;
+    result.value = NAN;
+    if (measurement->is_lower_bound && measurement->has_value)
+        result.note = "the scene is clipped, and the lower bound that it gives does not settle the limit; "
+                      "lower the gain";
+    else if (!result.note)
+        result.note = measurement->attempted ? "the result is not finite; measure it again" : "not measured";
+    return result;
+}
+
+void judge_record(struct record *record)
+{
+    const struct result *first_failure = NULL;
+    bool lacks_required = false;
+    bool passed_something = false;
+    for (size_t i = 0; i < record->result_count; i++) {
+        const struct result *result = &record->results[i];
+        if (result->status == STATUS_FAIL && !first_failure)
+            first_failure = result;
+        lacks_required |=
+            result->status == STATUS_NOT_RUN || (result->status == STATUS_MISSING && result->required);
+        passed_something |= result->status == STATUS_PASS || result->status == STATUS_MARGINAL;
+    }
+    if (!record->aborted && !record->fault && !first_failure && !lacks_required && !passed_something)
+        record_fault(record,
+                     "no limited test could be measured; supply their scenes, or make the rows required");
+
+    record->bin = BIN_ERROR;
+    if (record->aborted) {
+        record->verdict = VERDICT_ABORTED;
+    } else if (record->fault || (lacks_required && !first_failure)) {
+        record->verdict = VERDICT_ERROR;
+    } else {
+        record->verdict = first_failure ? VERDICT_FAIL : VERDICT_PASS;
+        record->bin = first_failure ? first_failure->bin : BIN_PASS;
+    }
+}

@@ -1,0 +1,83 @@
+/* All that is known of one run: what the log stores and the reports show. */
+#pragma once
+
+#include <stdint.h>
+
+#include "limits/table.h"
+
+enum status { STATUS_NOT_RUN, STATUS_PASS, STATUS_MARGINAL, STATUS_FAIL, STATUS_MISSING, STATUS_INFO };
+enum verdict { VERDICT_NOT_RUN, VERDICT_PASS, VERDICT_FAIL, VERDICT_ERROR, VERDICT_ABORTED };
+
+extern const char *const status_names[];
+extern const char *const verdict_names[];
+
+enum exit_status { EXIT_PASS, EXIT_FAIL, EXIT_ERROR, EXIT_ABORTED };
+enum exit_status verdict_exit_status(enum verdict verdict);
+
+struct result {
+    const char *test, *unit;
+    int number;
+    double value; /* NAN if missing */
+    struct bounds limits;
+    enum status status;
+    const char *note; /* may be NULL */
+    bool required;
+    int bin; /* if it fails */
+};
+
+/* The kinds of detail, and what each puts in subject, name, text and number:
+ *   condition   scene, setting, its words, its value
+ *   frame       scene, path, checksum, bytes
+ *   instrument  role, driver, identity
+ *   step        step, -, -, seconds */
+struct detail {
+    const char *kind, *subject, *name, *text; /* the last two may be NULL */
+    double number;                            /* may be NAN */
+};
+
+struct attachment {
+    const char *name;
+    const void *bytes;
+    size_t length;
+};
+
+/* Start from {0}. The pool owns everything. */
+struct record {
+    struct pool pool;
+    int64_t run; /* 0 until it is in the log */
+    const char *uuid, *started_utc, *version;
+    const char *serial, *lot, *device, *mode, *source, *station, *operator_name, *note;
+    const char *profile_text, *limits_text;
+    const char *frames_folder;
+
+    enum verdict verdict;
+    int bin;
+    const char *fault; /* of the fixture or the log; or why the run was aborted */
+    bool aborted;
+    double duration_s;
+
+    struct result *results;
+    size_t result_count;
+    struct detail *details;
+    size_t detail_count;
+    struct attachment *attachments;
+    size_t attachment_count;
+};
+
+/* Gives the run its id and its starting time. */
+void record_stamp(struct record *record);
+void record_free(struct record *record);
+
+/* These copy what they are given. */
+void record_add_result(struct record *record, struct result result);
+void record_add_detail(struct record *record, struct detail detail);
+void record_attach(struct record *record, const char *name, const void *bytes, size_t length);
+
+/* Makes the run an ERROR. A later fault is added to the first. */
+void record_fault(struct record *record, const char *message);
+
+/* NULL if there is none. */
+const struct result *record_find_result(const struct record *record, const char *test);
+const struct attachment *record_find_attachment(const struct record *record, const char *name);
+
+bool record_is_simulated(const struct record *record);

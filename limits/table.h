@@ -1,0 +1,58 @@
+/* A limit table, checked in full before any unit is judged by it. */
+#pragma once
+
+#include "base/measurement.h"
+#include "base/memory.h"
+
+/* The zero value is no bound. */
+struct bound {
+    bool present;
+    bool strict;
+    double value;
+};
+
+struct bounds {
+    struct bound min, max;
+};
+
+/* NAN is within no bounds. */
+bool bounds_admit(const struct bounds *bounds, double value);
+bool bounds_exist(const struct bounds *bounds);
+
+enum { BIN_ERROR = 0, BIN_PASS = 1, BIN_DEFAULT_FAIL = 2 };
+
+struct limit_row {
+    int test; /* its index among the tests that the table was read against */
+    int line;
+    int number, bin;
+    bool required;
+    struct bounds limits; /* in the test's unit, after the guard */
+    struct bounds warnings;
+    double guard;
+    struct temperature_rule temperature;
+    const char *note;
+};
+
+struct limit_table {
+    struct pool pool;
+    const char *origin;
+    const char *text;
+    struct limit_row *rows;
+    size_t row_count;
+};
+
+struct test_catalogue {
+    const struct test_identity *tests;
+    int count;
+};
+
+/* `text` comes from base/text.h. Call limit_table_free() whatever the outcome. */
+MUST_CHECK bool limit_table_parse(struct limit_table *table, const char *origin, const char *text,
+                                  struct test_catalogue catalogue, struct error *error);
+void limit_table_free(struct limit_table *table);
+
+/* NULL if the table does not name the test. */
+const struct limit_row *limit_table_find(const struct limit_table *table, int test);
+
+/* The text of a table that is built in, such as "ICX205AK.csv"; or NULL. */
+const char *limit_table_shipped(const char *file_name);

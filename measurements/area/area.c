@@ -1,0 +1,148 @@
+#include "measurements/area/area.h"
+
+#include <math.h>
+
+#include "base/file.h"
+
+static bool keep_black_frame(struct scene *scene, const struct layout *layout, struct average *average,
+                             struct error *error)
+{
+    struct black_frame *black = &scene->black_frame;
+    black->layout = *layout;
+    black->frame = frame_create((struct frame_format){layout->width, layout->height, SAMPLE_F32, 0, 0});
+    average->region = (struct region){
+        .rows = {layout->top, layout->top + layout->effective_height},
+        .columns = {{layout->left, layout->left + layout->effective_width}},
+        .column_spans = 1,
+    };
+    for (int y = 0; y < layout->height; y++)
+        if (!average_row(average, frame_row(&black->frame, y), error))
+            return false;
+    return true;
+}
+
+/* An unlit scene holds dark signal, so it serves only scenes at its own exposure and temperature. */
+static bool can_serve(const struct analysis *analysis, int black, int scene)
+{
+    const struct scene_conditions *theirs = &analysis->scenes[black].conditions;
+    const struct scene_conditions *ours = &analysis->scenes[scene].conditions;
+    const struct condition_settings *settings = &analysis->profile->conditions;
+    if (black == NO_SCENE || !analysis->scenes[black].supplied)
+        return false;
+    const double our_c = isnan(ours->temperature_c) ? settings->room_c : ours->temperature_c;
+    return black == SCENE_BIAS ||
+           !(fabs(theirs->temperature_c - our_c) > settings->room_tolerance_c ||
+             fabs(theirs->exposure_s / ours->exposure_s - 1) > settings->period_tolerance);
+}
+
+static void explain_no_black(const struct analysis *analysis, int id, const struct average *average,
+                             struct error *problem)
+{
+    const struct scene_spec *spec = &analysis->plan->scenes[id];
+    const char *first = analysis->plan->scenes[spec->black_scenes[0]].name;
+    const char *second = analysis->plan->scenes[spec->black_scenes[1]].name;
+    error_format(problem,
+                 "%s is %d x %d, with no %s columns to measure from: add %s %s%s%s scene, or "
+                 "black_counts in capture.ini",
+                 path_name(average->name), average->width, average->height,
+                 spec->black_is_dummy ? "dummy" : "optical black", first[0] == 'u' ? "an" : "a", first,
+                 second ? " or " : "", second ? second : "");
+}
+
+/* False, with the scene's problem set, if there is nothing to measure from. */
+static bool choose_black(struct analysis *analysis, int id, const struct average *average,
+                         struct reduction *reduction)
+{
+    const struct scene_spec *spec = &analysis->plan->scenes[id];
+    struct scene *scene = &analysis->scenes[id];
+    reduction->black_columns = spec->black_is_dummy
+                                   ? reduce_dummy_columns(analysis->profile, &reduction->layout)
+                                   : reduce_ob_columns(analysis->profile, &reduction->layout);
+    if (reduction->black_columns.end > 0)
+        return true;
+    reduction->black_is_known = true;
+    for (size_t i = 0; i < COUNT_OF(spec->black_scenes); i++) {
+        if (!can_serve(analysis, spec->black_scenes[i], id))
+            continue;
+        const struct scene *black = &analysis->scenes[spec->black_scenes[i]];
+        scene->black_scene = spec->black_scenes[i];
+        scene->problem = black->problem;
+        reduction->black_frame = &black->black_frame;
+        return !black->problem.message[0];
+    }
+    const struct signal *signal = &analysis->signal;
+    for (int plane = 0; plane < MAX_PLANES; plane++)
+        reduction->black[plane] = signal->inverted ? -signal->black_counts : signal->black_counts;
+    if (isnan(signal->black_counts))
+        explain_no_black(analysis, id, average, &scene->problem);
+    return !isnan(signal->black_counts);
+}
+
+static bool reduce_frames(struct analysis *analysis, int id, struct average *average, struct error *error)
+{
+    const struct scene_spec *spec = &analysis->plan->scenes[id];
+    struct scene *scene = &analysis->scenes[id];
+    struct reduction reduction = {
+        .profile = analysis->profile,
+        .units_per_count = signal_units_per_count(&analysis->signal),
+        .finds_defects = spec->finds_defects,
+    };
+    if (!layout_find(analysis->profile, spec->setup.readout, average->width, average->height,
+                     &reduction.layout, error))
+        return FAIL_WITHIN(error, "%s", average->name);
+    if (spec->is_black)
+        return keep_black_frame(scene, &reduction.layout, average, error);
+    if (!choose_black(analysis, id, average, &reduction))
+        return true;
+    bool settled = false;
+    if (!reduce_scene(&reduction, average, &scene->grid, &settled, error))
+        return false;
+    if (settled)
+        return true;
+    struct frame_source *frames = average->source;
+    grid_free(&scene->grid);
+    average_close(average);
+    if (!average_open(average, frames, &analysis->signal, &scene->audit, error))
+        return false;
+    if (average->width != reduction.layout.width || average->height != reduction.layout.height)
+        return FAIL(error, "%s changed while it was read; inspect it again", average->name);
+    return reduce_scene(&reduction, average, &scene->grid, &settled, error);
+}
+
+bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error)
+{
+    struct average average;
+    const bool ok =
+        average_open(&average, frames, &analysis->signal, &analysis->scenes[scene].audit, error) &&
+        reduce_frames(analysis, scene, &average, error);
+    average_close(&average);
+    return ok;
+}
+
+bool area_check_spots(const struct analysis *analysis, const struct test_spec *test, int scene,
+                      struct error *why)
+{
+    const double fraction = analysis_grid(analysis, scene)->worst_spot_fraction;
+    return test->flags & TEST_COUNTS_DEFECTS ||
+           fraction <= analysis->profile->conditions.cell_spot_fraction ||
+           FAIL(why, "%.0f %% of a cell of %s is spots; check that the scene is even and the signal quiet",
+                fraction * 100, analysis->plan->scenes[scene].name);
+}
+
+bool area_check_level(const struct analysis *analysis, int scene, struct channel channel, struct error *why)
+{
+    const struct condition_settings *settings = &analysis->profile->conditions;
+    const char *name = analysis->plan->scenes[scene].name;
+    const char *unit = signal_unit(&analysis->signal);
+    const double standard = analysis_standard_level(analysis);
+    const double level = grid_average(analysis_grid(analysis, scene), channel);
+    if (isnan(standard) && !isnan(settings->standard_level_mv))
+        return FAIL(why, "%s cannot be checked against the standard level of %g mV; state mv_per_count", name,
+                    settings->standard_level_mv);
+    if (fabs(level - standard) > settings->level_tolerance * standard)
+        return FAIL(why,
+                    "%s averages %.4g %s, more than %g %% from the standard level of %g %s; adjust the light",
+                    name, level, unit, settings->level_tolerance * 100, standard, unit);
+    return level > 0 ||
+           FAIL(why, "%s averages %.4g %s, which is not positive; turn the light on", name, level, unit);
+}

@@ -1,0 +1,21 @@
+/* What the CCD and CMOS families share: taking a scene, and the tests of any area sensor. */
+#pragma once
+
+#include "measurements/analysis.h"
+
+/* Both families number these scenes alike, and their own from AREA_SCENES on. */
+enum { SCENE_BIAS = 1, SCENE_UNLIT, SCENE_DARK, SCENE_FLAT, AREA_SCENES };
+
+/* A sensor_family's reduce(): finds the layout and the black, and makes the grid. */
+MUST_CHECK bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames,
+                            struct error *error);
+
+/* That enough of every cell is left once spots are excluded. */
+MUST_CHECK bool area_check_spots(const struct analysis *analysis, const struct test_spec *test, int scene,
+                                 struct error *why);
+
+/* That a channel of a scene is at the profile's standard level, if it states one. */
+MUST_CHECK bool area_check_level(const struct analysis *analysis, int scene, struct channel channel,
+                                 struct error *why);
+
+void area_add_defect_tests(struct plan *plan);

@@ -1,0 +1,66 @@
+/* One scene of an area sensor, reduced to the means that every test is made from. Levels are above black,
+ * in the signal's unit. Plane p is row p / 2, column p % 2 of the mosaic's tile. */
+#pragma once
+
+#include "measurements/area/zones.h"
+
+enum { MAX_LISTED_SPOTS = 20000 };
+
+struct spot {
+    int x, y;
+    float level, median;
+};
+
+struct grid {
+    struct pool pool;
+    struct layout layout;
+    struct zones zones;
+    int plane_count;
+
+    double black[MAX_PLANES];   /* what was subtracted, where it was one number */
+    double average[MAX_PLANES]; /* over the outer zone; like the next two, without spots */
+    double centre[MAX_PLANES];
+    double *cells;   /* [cell row][cell column][plane] */
+    double *ob_rows; /* [cell row]: the optical black beside it; NULL without any */
+
+    int64_t spot_count;
+    double worst_spot_fraction; /* of any plane of any cell */
+
+    /* Only where the scene is searched for defects. Line means include spots. */
+    struct spot *spots; /* the first MAX_LISTED_SPOTS */
+    size_t listed_spot_count;
+    double *row_means;    /* [y][column of the tile] */
+    double *column_means; /* [row of the tile][x] */
+};
+
+/* A weighted sum of the planes, such as Gr alone, luminance or a colour difference. */
+struct channel {
+    double weights[MAX_PLANES];
+};
+
+enum bayer_colour { BAYER_R, BAYER_GR, BAYER_GB, BAYER_B };
+enum zone { ZONE_OUTER, ZONE_INNER };
+
+struct channel channel_of_plane(int plane);
+struct channel channel_of_colour(const struct profile *profile, enum bayer_colour colour);
+
+/* The mean of the planes whose bits are set. */
+struct channel channel_of_planes(unsigned planes);
+struct channel channel_of_all(const struct profile *profile);
+
+/* The channel that the datasheet sets to the standard level: Gr, or else Y. */
+struct channel channel_of_standard(const struct profile *profile);
+
+double grid_average(const struct grid *grid, struct channel channel);
+double grid_centre(const struct grid *grid, struct channel channel);
+double grid_cell(const struct grid *grid, struct channel channel, int row, int column);
+
+/* The least and greatest cell of a zone. */
+struct extent grid_extent(const struct grid *grid, struct channel channel, enum zone zone);
+
+/* The same over the outer zone, taking each plane by itself. */
+struct extent grid_extent_of_planes(const struct grid *grid);
+
+double grid_spread(const struct grid *grid, struct channel channel, enum zone zone);
+
+void grid_free(struct grid *grid);

@@ -1,0 +1,378 @@
+#include "measurements/area/reduce.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Samples that are counted, and their sum. */
+struct tally {
+    double sum;
+    double count;
+};
+
+struct pass {
+    const struct reduction *task;
+    struct average *average;
+    struct grid *grid;
+    const struct kernels *kernels;
+    struct pool scratch;
+
+    float *ring; /* the rows of the current cells and their border */
+    int ring_rows;
+    size_t ring_stride;
+    int rows_read; /* of the frame */
+    const float **plane_rows;
+    struct column_stats columns;
+    float *medians;
+
+    double spot_floor; /* in counts */
+    double assumed_black[MAX_PLANES];
+    struct extent safe_black[MAX_PLANES]; /* above min, up to max */
+    struct tally black[MAX_PLANES], outer[MAX_PLANES], centre[MAX_PLANES];
+    double *ob_means; /* [y] */
+};
+
+static struct span after_guard(const struct profile *profile, int first, int count)
+{
+    const int guard = profile->method.guard_columns;
+    return count >= guard + TILE_WIDTH ? (struct span){first + guard, first + count} : (struct span){0, 0};
+}
+
+struct span reduce_ob_columns(const struct profile *profile, const struct layout *layout)
+{
+    return after_guard(profile, layout->left + layout->effective_width, layout->ob_columns);
+}
+
+struct span reduce_dummy_columns(const struct profile *profile, const struct layout *layout)
+{
+    return after_guard(profile, 0, layout->dummy_columns);
+}
+
+/* Row y of the effective area, from its first pixel. The first and last rows of each plane repeat. */
+static float *ring_row(const struct pass *pass, int y)
+{
+    const struct zones *zones = &pass->grid->zones;
+    if (y < 0)
+        y += zones->tile_height;
+    if (y >= zones->y.pixels)
+        y -= zones->tile_height;
+    return pass->ring + (size_t)(y % pass->ring_rows) * pass->ring_stride + KERNEL_PADDING +
+           pass->task->layout.left;
+}
+
+static void subtract_black_frame(const struct pass *pass, int y, float *row)
+{
+    const struct layout *ours = &pass->task->layout;
+    const struct black_frame *black = pass->task->black_frame;
+    const int ob_columns = black->layout.ob_columns < ours->ob_columns ? 0 : ours->ob_columns;
+    const float *black_row = frame_row(&black->frame, black->layout.top + y);
+    pass->kernels->subtract(row, black_row + black->layout.left, ours->effective_width + ob_columns);
+}
+
+/* Adds some columns of a row to the tallies of the row's two planes. */
+static void tally_columns(const struct pass *pass, const float *row, struct span columns,
+                          struct tally pair[2])
+{
+    const int count = columns.end - columns.first;
+    const int phase = columns.first & 1;
+    double sums[2];
+    pass->kernels->pair_sums(row + columns.first, count, sums);
+    for (int i = 0; i < 2; i++) {
+        const int samples = (count + 1 - i) / 2;
+        pair[phase ^ i].sum += sums[i];
+        pair[phase ^ i].count += samples;
+    }
+}
+
+static struct span shifted(struct span span, int by)
+{
+    return (struct span){span.first + by, span.end + by};
+}
+
+static bool contains(struct span span, int at)
+{
+    return at >= span.first && at < span.end;
+}
+
+static void take_row(struct pass *pass, int y, float *row)
+{
+    const struct reduction *task = pass->task;
+    struct grid *grid = pass->grid;
+    const struct zones *zones = &grid->zones;
+    const int first_plane = y % zones->tile_height * TILE_WIDTH;
+    if (task->black_frame)
+        subtract_black_frame(pass, y, row);
+    tally_columns(pass, row, shifted(task->black_columns, -task->layout.left), &pass->black[first_plane]);
+    if (pass->ob_means) {
+        struct tally ob[2] = {{0}};
+        tally_columns(pass, row, shifted(reduce_ob_columns(task->profile, &task->layout), -task->layout.left),
+                      ob);
+        pass->ob_means[y] = (ob[0].sum / ob[0].count + ob[1].sum / ob[1].count) / 2;
+    }
+    if (contains(zones->y.centre, y))
+        tally_columns(pass, row, zones->x.centre, &pass->centre[first_plane]);
+    if (grid->row_means)
+        pass->kernels->pair_sums(row + zones->x.outer.first, zones->x.outer.end - zones->x.outer.first,
+                                 &grid->row_means[(size_t)y * TILE_WIDTH]);
+    /* The black beside the pixels has been used. Repeat the edges over it, for the medians. */
+    memcpy(row - TILE_WIDTH, row, TILE_WIDTH * sizeof *row);
+    memcpy(row + zones->x.pixels, row + zones->x.pixels - TILE_WIDTH, TILE_WIDTH * sizeof *row);
+}
+
+/* Reads the frame's rows before `end`. */
+static bool read_up_to(struct pass *pass, int end, struct error *error)
+{
+    const struct layout *layout = &pass->task->layout;
+    const int used_rows = pass->grid->zones.y.pixels;
+    for (; pass->rows_read < end && pass->rows_read < layout->height; pass->rows_read++) {
+        const int y = pass->rows_read - layout->top;
+        const bool used = y >= 0 && y < used_rows;
+        float *row =
+            used ? ring_row(pass, y) - layout->left : pass->ring + pass->ring_rows * pass->ring_stride;
+        if (!average_row(pass->average, row, error))
+            return false;
+        if (used)
+            take_row(pass, y, row + layout->left);
+    }
+    return true;
+}
+
+static double black_so_far(const struct pass *pass, int plane)
+{
+    const struct tally *black = &pass->black[plane];
+    return pass->task->black_is_known ? pass->task->black[plane] : black->sum / black->count;
+}
+
+/* A deviation above the floor makes a spot just when black is above this. */
+static double black_pivot(const struct pass *pass, double median, double deviation)
+{
+    return median - deviation / pass->task->profile->method.spot_fraction;
+}
+
+/* No sample is further from its median than the cell's range, and no median is below the cell's minimum. */
+static bool is_surely_clean(struct pass *pass, int plane, float min, float max)
+{
+    const double range = (double)max - min;
+    if (range <= pass->spot_floor)
+        return true;
+    const double pivot = black_pivot(pass, min, range);
+    if (pass->assumed_black[plane] + pass->spot_floor > pivot)
+        return false;
+    if (pivot < pass->safe_black[plane].max)
+        pass->safe_black[plane].max = pivot;
+    return true;
+}
+
+static bool is_spot(struct pass *pass, int plane, float level, float median)
+{
+    const double deviation = fabs((double)level - median);
+    if (deviation <= pass->spot_floor)
+        return false;
+    struct extent *safe = &pass->safe_black[plane];
+    const double pivot = black_pivot(pass, median, deviation);
+    if (pass->assumed_black[plane] > pivot) {
+        safe->min = fmax(safe->min, pivot);
+        return true;
+    }
+    safe->max = fmin(safe->max, pivot);
+    return false;
+}
+
+static void drop(struct tally *tally, float level)
+{
+    tally->sum -= level;
+    tally->count--;
+}
+
+/* `cell` holds the tallies of the two planes in the rows from `first_y`. */
+static void exclude_spots(struct pass *pass, int first_y, int end_y, struct span columns,
+                          struct tally cell[2])
+{
+    struct grid *grid = pass->grid;
+    const struct zones *zones = &grid->zones;
+    const int step = zones->tile_height;
+    const int first_plane = first_y % step * TILE_WIDTH;
+    for (int y = first_y; y < end_y; y += step) {
+        const float *row = ring_row(pass, y);
+        pass->kernels->median(ring_row(pass, y - step) + columns.first, row + columns.first,
+                              ring_row(pass, y + step) + columns.first, columns.end - columns.first,
+                              pass->medians);
+        for (int x = columns.first; x < columns.end; x++) {
+            const float median = pass->medians[x - columns.first];
+            if (!is_spot(pass, first_plane + x % 2, row[x], median))
+                continue;
+            grid->spot_count++;
+            drop(&cell[x % 2], row[x]);
+            if (contains(zones->y.centre, y) && contains(zones->x.centre, x))
+                drop(&pass->centre[first_plane + x % 2], row[x]);
+            if (pass->task->finds_defects && grid->listed_spot_count < MAX_LISTED_SPOTS)
+                *POOL_APPEND(&grid->pool, grid->spots, grid->listed_spot_count) =
+                    (struct spot){x, y, row[x], median};
+        }
+    }
+}
+
+/* One row of cells, for the two planes in one row of the tile. */
+static void reduce_cells(struct pass *pass, int cell_row, int tile_row)
+{
+    struct grid *grid = pass->grid;
+    const struct axis *across = &grid->zones.x;
+    const int step = grid->zones.tile_height;
+    const int first_y = grid->zones.y.edges[cell_row] + tile_row;
+    const int end_y = grid->zones.y.edges[cell_row + 1];
+    int row_count = 0;
+    for (int y = first_y - step; y < end_y + step; y += step)
+        pass->plane_rows[row_count++] = ring_row(pass, y) - TILE_WIDTH;
+    pass->kernels->column_stats(pass->plane_rows, row_count, across->pixels + 2 * TILE_WIDTH, pass->columns);
+    if (grid->column_means)
+        for (int x = 0; x < across->pixels; x++)
+            grid->column_means[(size_t)tile_row * across->pixels + x] += pass->columns.sum[x + TILE_WIDTH];
+
+    const int first_plane = tile_row * TILE_WIDTH;
+    for (int column = 0; column < across->cell_count; column++) {
+        const struct span columns = {across->edges[column], across->edges[column + 1]};
+        const int width = columns.end - columns.first;
+        const struct cell_stats stats =
+            pass->kernels->cell_stats(pass->columns, columns.first + TILE_WIDTH, width);
+        const int samples = (row_count - 2) * (width / TILE_WIDTH);
+        struct tally cell[2] = {{stats.sum[0], samples}, {stats.sum[1], samples}};
+        if (!is_surely_clean(pass, first_plane, stats.min[0], stats.max[0]) ||
+            !is_surely_clean(pass, first_plane + 1, stats.min[1], stats.max[1])) {
+            exclude_spots(pass, first_y, end_y, columns, cell);
+            grid->worst_spot_fraction =
+                fmax(grid->worst_spot_fraction, 1 - fmin(cell[0].count, cell[1].count) / samples);
+        }
+        double *means = grid->cells + ((size_t)cell_row * across->cell_count + column) * grid->plane_count;
+        for (int i = 0; i < 2; i++) {
+            means[first_plane + i] = cell[i].sum / cell[i].count;
+            pass->outer[first_plane + i].sum += cell[i].sum;
+            pass->outer[first_plane + i].count += cell[i].count;
+        }
+    }
+}
+
+static void prepare(struct pass *pass)
+{
+    const struct reduction *task = pass->task;
+    struct grid *grid = pass->grid;
+    *grid = (struct grid){.layout = task->layout};
+    grid->zones = zones_of(&grid->pool, task->profile, &task->layout);
+    const struct zones *zones = &grid->zones;
+    grid->plane_count = TILE_WIDTH * zones->tile_height;
+    grid->cells = pool_zeroed(&grid->pool, (size_t)zones->x.cell_count * zones->y.cell_count,
+                              grid->plane_count * sizeof(double));
+    if (task->finds_defects) {
+        grid->row_means = pool_zeroed(&grid->pool, (size_t)zones->y.pixels * TILE_WIDTH, sizeof(double));
+        grid->column_means =
+            pool_zeroed(&grid->pool, (size_t)zones->x.pixels * zones->tile_height, sizeof(double));
+    }
+    if (task->profile->method.exclude_vertical_dark &&
+        reduce_ob_columns(task->profile, &task->layout).end > 0)
+        pass->ob_means = pool_zeroed(&pass->scratch, zones->y.pixels, sizeof(double));
+
+    for (int row = 0; row < zones->y.cell_count; row++) {
+        const int bordered = zones->y.edges[row + 1] - zones->y.edges[row] + 2 * zones->tile_height;
+        pass->ring_rows = bordered > pass->ring_rows ? bordered : pass->ring_rows;
+    }
+    const size_t stride = (size_t)task->layout.width + KERNEL_PADDING * 3UL;
+    pass->ring_stride = stride;
+    /* One more row than the ring, to read the unused ones into. */
+    pass->ring = pool_zeroed(&pass->scratch, (pass->ring_rows + 1) * stride, sizeof(float));
+    pass->plane_rows = pool_zeroed(&pass->scratch, pass->ring_rows, sizeof *pass->plane_rows);
+    float *lines = pool_zeroed(&pass->scratch, 4 * stride, sizeof(float));
+    pass->columns = (struct column_stats){lines, lines + stride, lines + 2 * stride};
+    pass->medians = lines + 3 * stride;
+
+    pass->spot_floor = task->profile->method.spot_floor / task->units_per_count;
+    for (int plane = 0; plane < MAX_PLANES; plane++)
+        pass->safe_black[plane] = (struct extent){-INFINITY, INFINITY};
+    pass->average->region = (struct region){
+        .rows = shifted(zones->y.outer, task->layout.top),
+        .columns = {shifted(zones->x.outer, task->layout.left), task->black_columns},
+        .column_spans = 2,
+    };
+}
+
+static double level_of(const struct reduction *task, int plane, double counts)
+{
+    return (counts - task->black[plane]) * task->units_per_count;
+}
+
+static void finish_defect_data(struct grid *grid, const struct reduction *task)
+{
+    const struct zones *zones = &grid->zones;
+    const double row_samples = (double)(zones->x.outer.end - zones->x.outer.first) / TILE_WIDTH;
+    const double column_samples = (double)(zones->y.outer.end - zones->y.outer.first) / zones->tile_height;
+    for (int i = 0; i < zones->y.pixels * TILE_WIDTH; i++)
+        grid->row_means[i] = level_of(task, i % grid->plane_count, grid->row_means[i] / row_samples);
+    double *mean = grid->column_means;
+    for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
+        for (int x = 0; x < zones->x.pixels; x++, mean++)
+            *mean = level_of(task, tile_row * TILE_WIDTH + x % 2, *mean / column_samples);
+    for (struct spot *spot = grid->spots; spot && spot < grid->spots + grid->listed_spot_count; spot++) {
+        const int plane = spot->y % zones->tile_height * TILE_WIDTH + spot->x % 2;
+        spot->level = (float)level_of(task, plane, spot->level);
+        spot->median = (float)level_of(task, plane, spot->median);
+    }
+}
+
+/* From sums of counts to levels above black. */
+static void finish(const struct pass *pass)
+{
+    const struct reduction *task = pass->task;
+    struct grid *grid = pass->grid;
+    const struct axis *down = &grid->zones.y;
+    for (int plane = 0; plane < grid->plane_count; plane++) {
+        grid->black[plane] = task->black[plane] * task->units_per_count;
+        grid->average[plane] = level_of(task, plane, pass->outer[plane].sum / pass->outer[plane].count);
+        grid->centre[plane] = level_of(task, plane, pass->centre[plane].sum / pass->centre[plane].count);
+    }
+    double *level = grid->cells;
+    for (int cell = 0; cell < down->cell_count * grid->zones.x.cell_count; cell++)
+        for (int plane = 0; plane < grid->plane_count; plane++, level++)
+            *level = level_of(task, plane, *level);
+    if (pass->ob_means) {
+        grid->ob_rows = pool_zeroed(&grid->pool, down->cell_count, sizeof(double));
+        for (int row = 0; row < down->cell_count; row++)
+            for (int y = down->edges[row]; y < down->edges[row + 1]; y++)
+                grid->ob_rows[row] +=
+                    pass->ob_means[y] * task->units_per_count / (down->edges[row + 1] - down->edges[row]);
+    }
+    if (task->finds_defects)
+        finish_defect_data(grid, task);
+}
+
+static bool sweep(struct pass *pass, struct error *error)
+{
+    const struct grid *grid = pass->grid;
+    const struct zones *zones = &grid->zones;
+    for (int row = 0; row < zones->y.cell_count; row++) {
+        if (!read_up_to(pass, grid->layout.top + zones->y.edges[row + 1] + zones->tile_height, error))
+            return false;
+        for (int plane = 0; row == 0 && plane < grid->plane_count; plane++)
+            pass->assumed_black[plane] = black_so_far(pass, plane);
+        for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
+            reduce_cells(pass, row, tile_row);
+    }
+    return read_up_to(pass, grid->layout.height, error);
+}
+
+bool reduce_scene(struct reduction *reduction, struct average *average, struct grid *grid, bool *settled,
+                  struct error *error)
+{
+    struct pass pass = {.task = reduction, .average = average, .grid = grid, .kernels = kernels_best()};
+    prepare(&pass);
+    const bool ok = sweep(&pass, error);
+    if (ok) {
+        *settled = true;
+        for (int plane = 0; plane < grid->plane_count; plane++) {
+            const double black = black_so_far(&pass, plane);
+            reduction->black[plane] = black;
+            *settled &= black > pass.safe_black[plane].min && black <= pass.safe_black[plane].max;
+        }
+        *settled |= reduction->black_is_known;
+        reduction->black_is_known = true;
+        finish(&pass);
+    }
+    pool_free(&pass.scratch);
+    return ok;
+}

@@ -1,0 +1,14 @@
+/* A number taken under the wrong condition is not a result. These are the conditions of every family. */
+#pragma once
+
+#include "measurements/analysis.h"
+
+/* All that a test needs of its scenes. *clipped says that it takes clipping, and met some. */
+MUST_CHECK bool conditions_hold(const struct analysis *analysis, const struct test_spec *test,
+                                struct temperature_rule temperature, bool *clipped, struct error *why);
+
+/* That a scene was supplied, that its frames are sound and its own, and likewise its black scene. */
+MUST_CHECK bool conditions_scene_is_sound(const struct analysis *analysis, int scene, bool takes_clipping,
+                                          struct error *why);
+
+bool conditions_scene_is_clipped(const struct analysis *analysis, int scene);

@@ -1,0 +1,54 @@
+/* The inner loops, built once for each kind of processor. Every build gives bit-identical results: each
+ * adds the same numbers in the same order. */
+#pragma once
+
+#include "base/frame.h"
+
+/* column_stats() and median() work in whole vectors: their arrays need this many floats to spare. */
+enum { KERNEL_PADDING = 16 };
+
+struct extent {
+    double min, max;
+};
+
+/* Per column, over some rows. */
+struct column_stats {
+    float *sum, *min, *max;
+};
+
+/* Index 0 is for the even columns, and 1 for the odd. */
+struct cell_stats {
+    double sum[2];
+    float min[2], max[2];
+};
+
+struct kernels {
+    const char *name;
+
+    /* Converts a row. A sample that is not finite becomes 0, and the result's max NAN. */
+    struct extent (*decode)(enum sample_type type, const void *samples, int count, float *out);
+
+    void (*add)(float *total, const float *row, int count);
+    void (*subtract)(float *total, const float *row, int count);
+    void (*divide)(float *row, float divisor, int count);
+
+    /* The first and last of the rows count towards min and max, but not towards the sum. */
+    void (*column_stats)(const float *const *rows, int row_count, int columns, struct column_stats out);
+
+    /* Over an even number of columns; min and max also take in two columns on each side. */
+    struct cell_stats (*cell_stats)(struct column_stats columns, int first, int count);
+
+    /* The sums of a row's even and odd columns. */
+    void (*pair_sums)(const float *row, int count, double sums[2]);
+
+    /* The median of each sample's 3 x 3 neighbourhood in its own plane: two columns to each side. */
+    void (*median)(const float *above, const float *row, const float *below, int count, float *out);
+};
+
+extern const struct kernels kernels_portable;
+
+/* NULL where the processor lacks AVX2. */
+const struct kernels *kernels_avx2_if_supported(void);
+
+/* The fastest that this processor runs, unless $PIXGAUGE_KERNELS is "portable". */
+const struct kernels *kernels_best(void);

@@ -1,0 +1,212 @@
+/* The kernels' one source. The including file first defines `lanes`, LANES, lanes_min() and lanes_max().
+ * Plain loops are left to the compiler's vectoriser. */
+#pragma once
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "measurements/kernels/kernels.h"
+
+static inline lanes load(const float *at)
+{
+    lanes value;
+    memcpy(&value, at, sizeof value);
+    return value;
+}
+
+static inline void store(float *at, lanes value)
+{
+    memcpy(at, &value, sizeof value);
+}
+
+static inline float lesser(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static inline float greater(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static inline __attribute__((always_inline)) struct extent
+decode_whole(enum sample_type type, const void *restrict samples, int count, float *restrict out)
+{
+    uint16_t min = UINT16_MAX;
+    uint16_t max = 0;
+    for (int i = 0; i < count; i++) {
+        uint16_t sample = type == SAMPLE_U8 ? ((const uint8_t *)samples)[i] : ((const uint16_t *)samples)[i];
+        if (type == SAMPLE_U16_SWAPPED)
+            sample = (uint16_t)(sample << 8 | sample >> 8);
+        min = sample < min ? sample : min;
+        max = sample > max ? sample : max;
+        out[i] = (float)sample;
+    }
+    return (struct extent){min, max};
+}
+
+static struct extent decode_floats(const float *restrict samples, int count, float *restrict out)
+{
+    /* Beyond this a sum could overflow, so such a sample is as useless as an infinite one. */
+    const float largest = 1e30F;
+    int unusable = 0;
+    for (int i = 0; i < count; i++) {
+        const bool usable = fabsf(samples[i]) <= largest;
+        unusable |= !usable;
+        out[i] = usable ? samples[i] + 0.0F : 0; /* adding 0 turns -0 into 0 */
+    }
+    float min = out[0];
+    float max = out[0];
+    int x = 0;
+    if (count >= LANES) {
+        lanes low = load(out);
+        lanes high = low;
+        for (; x + LANES <= count; x += LANES) {
+            low = lanes_min(low, load(out + x));
+            high = lanes_max(high, load(out + x));
+        }
+        for (int lane = 0; lane < LANES; lane++) {
+            min = lesser(min, low[lane]);
+            max = greater(max, high[lane]);
+        }
+    }
+    for (; x < count; x++) {
+        min = lesser(min, out[x]);
+        max = greater(max, out[x]);
+    }
+    return (struct extent){min, unusable ? NAN : max};
+}
+
+static struct extent decode(enum sample_type type, const void *samples, int count, float *out)
+{
+    switch (type) {
+    case SAMPLE_U8:
+        return decode_whole(SAMPLE_U8, samples, count, out);
+    case SAMPLE_U16:
+        return decode_whole(SAMPLE_U16, samples, count, out);
+    case SAMPLE_U16_SWAPPED:
+        return decode_whole(SAMPLE_U16_SWAPPED, samples, count, out);
+    default:
+        return decode_floats(samples, count, out);
+    }
+}
+
+static void add(float *restrict total, const float *restrict row, int count)
+{
+    for (int i = 0; i < count; i++)
+        total[i] += row[i];
+}
+
+static void subtract(float *restrict total, const float *restrict row, int count)
+{
+    for (int i = 0; i < count; i++)
+        total[i] -= row[i];
+}
+
+static void divide(float *row, float divisor, int count)
+{
+    for (int i = 0; i < count; i++)
+        row[i] /= divisor;
+}
+
+static void column_stats(const float *const *rows, int row_count, int columns, struct column_stats out)
+{
+    const float *first = rows[0];
+    const float *last = rows[row_count - 1];
+    for (int x = 0; x < columns; x += 2 * LANES) {
+        lanes sum[2] = {{0}, {0}};
+        lanes min[2];
+        lanes max[2];
+        for (int half = 0, at = x; half < 2; half++, at += LANES) {
+            min[half] = lanes_min(load(first + at), load(last + at));
+            max[half] = lanes_max(load(first + at), load(last + at));
+        }
+        for (int row = 1; row < row_count - 1; row++)
+            for (int half = 0, at = x; half < 2; half++, at += LANES) {
+                const lanes value = load(rows[row] + at);
+                sum[half] += value;
+                min[half] = lanes_min(min[half], value);
+                max[half] = lanes_max(max[half], value);
+            }
+        for (int half = 0, at = x; half < 2; half++, at += LANES) {
+            store(out.sum + at, sum[half]);
+            store(out.min + at, min[half]);
+            store(out.max + at, max[half]);
+        }
+    }
+}
+
+static inline void pair_sums(const float *row, int count, double sums[2])
+{
+    /* Four running sums whatever the vector's width, so that the order of additions is fixed. */
+    typedef double quad __attribute__((vector_size(32)));
+    quad total = {0};
+    int x = 0;
+    for (; x + 4 <= count; x += 4)
+        total += (quad){row[x], row[x + 1], row[x + 2], row[x + 3]};
+    sums[0] = total[0] + total[2];
+    sums[1] = total[1] + total[3];
+    for (; x < count; x++)
+        sums[x % 2] += row[x];
+}
+
+static struct cell_stats cell_stats(struct column_stats columns, int first, int count)
+{
+    struct cell_stats cell = {.min = {INFINITY, INFINITY}, .max = {-INFINITY, -INFINITY}};
+    pair_sums(columns.sum + first, count, cell.sum);
+    const float *min = columns.min + first - 2;
+    const float *max = columns.max + first - 2;
+    const int bordered = count + 4;
+    if (bordered < LANES) {
+        for (int x = 0; x < bordered; x++) {
+            cell.min[x % 2] = lesser(cell.min[x % 2], min[x]);
+            cell.max[x % 2] = greater(cell.max[x % 2], max[x]);
+        }
+        return cell;
+    }
+    /* The last vector overlaps the one before, which extremes do not mind. */
+    lanes low = load(min + bordered - LANES);
+    lanes high = load(max + bordered - LANES);
+    for (int x = 0; x + LANES < bordered; x += LANES) {
+        low = lanes_min(low, load(min + x));
+        high = lanes_max(high, load(max + x));
+    }
+    for (int lane = 0; lane < LANES; lane += 2)
+        for (int odd = 0; odd < 2; odd++) {
+            cell.min[odd] = lesser(cell.min[odd], low[lane + odd]);
+            cell.max[odd] = greater(cell.max[odd], high[lane + odd]);
+        }
+    return cell;
+}
+
+static inline lanes middle(lanes a, lanes b, lanes c)
+{
+    return lanes_max(lanes_min(a, b), lanes_min(lanes_max(a, b), c));
+}
+
+/* Sort each column of three. The median is then the middle of the greatest low, the middle middle and the
+ * least high. */
+static void median(const float *above, const float *row, const float *below, int count, float *out)
+{
+    for (int x = 0; x < count; x += LANES) {
+        lanes lows[3];
+        lanes middles[3];
+        lanes highs[3];
+        for (int i = 0, at = x - 2; i < 3; i++, at += 2) {
+            const lanes a = load(above + at);
+            const lanes b = load(row + at);
+            const lanes c = load(below + at);
+            lows[i] = lanes_min(lanes_min(a, b), c);
+            middles[i] = middle(a, b, c);
+            highs[i] = lanes_max(lanes_max(a, b), c);
+        }
+        store(out + x, middle(lanes_max(lanes_max(lows[0], lows[1]), lows[2]),
+                              middle(middles[0], middles[1], middles[2]),
+                              lanes_min(lanes_min(highs[0], highs[1]), highs[2])));
+    }
+}
+
+#define KERNEL_LOOPS \
+    .decode = decode, .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
+    .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median

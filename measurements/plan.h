@@ -1,0 +1,91 @@
+/* What there is to capture and to measure for one part in one mode. The same plan drives `inspect`, `run`
+ * and `devices`. */
+#pragma once
+
+#include <stdint.h>
+
+#include "base/frame.h"
+#include "base/measurement.h"
+#include "devices/profile.h"
+#include "devices/setup.h"
+
+enum { MAX_SCENES = 32, MAX_TESTS = 64, NO_SCENE = 0 };
+
+/* A set of scenes, by their family's numbers for them. */
+typedef uint32_t scene_set;
+#define SCENE(id) (1U << (id))
+
+struct analysis;
+
+struct scene_spec {
+    const char *name; /* NULL where this part has no such scene */
+    const char *how;  /* to set it up, for a person */
+    struct scene_setup setup;
+    int stand_in; /* the scene to use if this one is absent */
+
+    /* Area sensors only. */
+    bool is_black;       /* only there to be subtracted from others */
+    int black_scenes[2]; /* those to subtract, in order of preference, if the frame has no black columns */
+    bool black_is_dummy; /* optical black would cancel the very signal to be measured */
+    bool finds_defects;
+};
+
+enum test_flag {
+    TEST_TAKES_CLIPPING = 1 << 0,  /* a clipped scene gives a lower bound */
+    TEST_COUNTS_DEFECTS = 1 << 1,  /* holds however many spots there are */
+    TEST_NEEDS_TRUE_DARK = 1 << 2, /* a camera that clamps its black would read zero */
+    TEST_NEEDS_UNLIT = 1 << 3,     /* dark signal would pass for the thing measured */
+    TEST_NEEDS_LINES = 1 << 4,     /* noise would pass for it, unless enough lines are averaged */
+};
+
+struct test_spec {
+    const char *name;
+    const char *unit; /* NULL for the signal's unit */
+    int number;
+    const char *meaning;
+    scene_set scenes;
+
+    /* NULL for a reading from an instrument. NAN where a level that divides is not positive. */
+    double (*value)(const struct analysis *analysis, int variant);
+    int variant;
+    unsigned flags;
+
+    /* May be NULL, and may give NULL. */
+    const char *(*remark)(const struct analysis *analysis, int variant, struct pool *pool);
+};
+
+struct plan {
+    struct pool pool;
+    const struct profile *profile;
+    const struct sensor_family *family;
+    const char *mode; /* NULL where the family has none */
+    struct scene_spec scenes[MAX_SCENES];
+    struct test_spec tests[MAX_TESTS];
+    int test_count;
+};
+
+struct sensor_family {
+    const char *const *modes; /* NULL-ended, the default first; or NULL */
+    void (*describe)(struct plan *plan);
+
+    /* False for frames that cannot be read or are the wrong size. */
+    bool (*reduce)(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error);
+
+    /* The family's own conditions on a scene that a test uses. */
+    bool (*check)(const struct analysis *analysis, const struct test_spec *test, int scene,
+                  struct error *why);
+};
+
+/* NULL is the default mode. The profile must outlast the plan. Call plan_free() whatever the outcome. */
+MUST_CHECK bool plan_build(struct plan *plan, const struct profile *profile, const char *mode,
+                           struct error *error);
+void plan_free(struct plan *plan);
+
+/* For a family's describe(). */
+struct test_spec *plan_add_test(struct plan *plan, struct test_spec test);
+void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t count);
+
+/* -1 if there is none. */
+int plan_find_test(const struct plan *plan, const char *name);
+
+struct test_identity plan_test_identity(const struct plan *plan, int test, const char *signal_unit);

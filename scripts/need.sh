@@ -1,0 +1,35 @@
+#!/bin/sh
+# Installs whichever Debian or Ubuntu packages are missing for the purposes named: build, test, lint.
+set -eu
+
+packages_for() {
+    case $1 in
+    build) echo gcc libc6-dev make pkg-config libsqlite3-dev libcsv-dev libinih-dev libjansson-dev libxxhash-dev \
+        libgsl-dev libpng-dev libtiff-dev libcfitsio-dev libserialport-dev libaravis-dev libusb-1.0-0-dev ;;
+    test) echo libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-pil python3-tifffile xxhash ;;
+    lint) echo clang clang-format clang-tidy cppcheck shellcheck flake8 mypy ;;
+    *) echo "need.sh: unknown purpose $1" >&2 && exit 2 ;;
+    esac
+}
+
+wanted=$(for purpose in "$@"; do packages_for "$purpose"; done)
+if ! command -v dpkg-query >/dev/null; then
+    echo "This is not Debian or Ubuntu, so nothing is installed. These packages' equivalents are needed: $wanted"
+    exit 0
+fi
+
+set --
+for package in $wanted; do
+    dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | grep -qx installed || set -- "$@" "$package"
+done
+[ $# -gt 0 ] || exit 0
+
+sudo=
+[ "$(id -u)" -eq 0 ] || sudo=sudo
+if [ -n "$sudo" ] && ! command -v sudo >/dev/null; then
+    echo "Packages are missing and there is no sudo. As root, run: apt-get install $*" >&2
+    exit 2
+fi
+echo "Installing missing packages${sudo:+ with sudo}: $*"
+$sudo apt-get update -qq || echo "The package lists could not all be refreshed; trying with those at hand."
+$sudo env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"

@@ -1,0 +1,8 @@
+/* Every command, a file each. */
+#pragma once
+
+#include "station/command.h"
+
+extern const struct command inspect_command;
+extern const struct command devices_command;
+extern const struct command stats_command;

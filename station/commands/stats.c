@@ -1,0 +1,107 @@
+#include <math.h>
+#include <stdlib.h>
+
+#include "base/bounds.h"
+#include "fixtures/capture.h"
+#include "measurements/moments.h"
+#include "reports/json.h"
+#include "reports/terminal.h"
+#include "station/commands/commands.h"
+
+struct options {
+    const char *size;
+    int raw_type;
+    bool json;
+};
+
+static void print_moments(const char *path, int page, const struct frame_format *format,
+                          const struct moments *moments, bool as_json)
+{
+    if (as_json) {
+        json_t *object = json_new_object();
+        json_put_text(object, "file", path);
+        json_put_whole(object, "frame", page + 1);
+        json_put_whole(object, "width", format->width);
+        json_put_whole(object, "height", format->height);
+        json_put_number(object, "min", moments->min);
+        json_put_number(object, "max", moments->max);
+        json_put_number(object, "mean", moments->mean);
+        json_put_number(object, "sd", moments->sd);
+        json_put_whole(object, "not_finite", moments->not_finite);
+        json_print_line(stdout, object);
+        return;
+    }
+    const struct terminal terminal = terminal_of(stdout);
+    terminal_text(&terminal, INK_BOLD, path);
+    if (page > 0)
+        printf(" frame %d", page + 1);
+    printf("  width %d  height %d  min %.8g  max %.8g  mean %.8g  sd %.6g", format->width, format->height,
+           moments->min, moments->max, moments->mean, moments->sd);
+    if (moments->not_finite > 0)
+        printf("  (leaving out %lld that are not finite)", (long long)moments->not_finite);
+    putchar('\n');
+}
+
+static bool print_file(const char *path, const struct raw_format *raw, bool as_json, struct error *error)
+{
+    struct image_files files = image_files_of(&path, 1, raw, NULL);
+    for (int page = 0; page < MAX_SCENE_FRAMES; page++) {
+        struct frame_stream *stream = NULL;
+        struct moments moments;
+        if (!files.source.next(&files.source, &stream, error))
+            return false;
+        if (!stream)
+            return true;
+        const bool ok = moments_of_stream(stream, &moments, error);
+        if (ok)
+            print_moments(path, page, &stream->format, &moments, as_json);
+        stream->close(stream);
+        if (!ok)
+            return false;
+    }
+    return FAIL(error, "%s has more than %d frames; split it", path, MAX_SCENE_FRAMES - 1);
+}
+
+static enum exit_status stats(const void *values, struct operands files)
+{
+    const struct options *options = values;
+    struct raw_format raw = {
+        .type = raw_sample_type(options->raw_type < 0 ? RAW_U16 : (enum raw_type)options->raw_type, 0)};
+    struct error error;
+    if (options->size) {
+        char *end = NULL;
+        const long width = strtol(options->size, &end, 10);
+        const long height = *end == 'x' || *end == 'X' ? strtol(end + 1, &end, 10) : 0;
+        if (*end || !frame_check_size((double)width, (double)height, &error))
+            return command_refuse("--size \"%s\" is not a size; write it like 1280x960", options->size);
+        raw.shapes[raw.shape_count++] = (struct raw_shape){(int)width, (int)height};
+    }
+    enum exit_status status = EXIT_PASS;
+    for (int i = 0; i < files.count; i++)
+        if (!print_file(files.words[i], &raw, options->json, &error))
+            status = command_fail(&error);
+    return status;
+}
+
+static const struct command_option option_table[] = {
+    {TEXT_OPTION("size", struct options, size), "WxH", "the size of the frames in a .raw file"},
+    {CHOICE_OPTION("raw-type", struct options, raw_type, raw_type_names), "T",
+     "their samples: u8, u16 (default), u16be or f32"},
+    JSON_OPTION(struct options),
+    {{0}},
+};
+
+const struct command stats_command = {
+    .name = "stats",
+    .summary = "print the size and statistics of frames",
+    .operands = "FRAME...",
+    .min_operands = 1,
+    .max_operands = ANY_NUMBER,
+    .description =
+        "Prints a line for each frame in each file: width, height, minimum, maximum, mean and standard "
+        "deviation (over n), in counts as stored. Reads PGM, PNG, TIFF, FITS, raw and CSV.",
+    .example = "pixgauge stats A0001/flat.tif A0001/dark.tif",
+    .options = option_table,
+    .options_size = sizeof(struct options),
+    .run = stats,
+};

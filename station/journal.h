@@ -1,0 +1,31 @@
+/* Where runs end: in the log first, and only then on show. */
+#pragma once
+
+#include "db/database.h"
+#include "limits/record.h"
+
+/* What the user says about the runs of one command. Any may be NULL. */
+struct run_labels {
+    const char *lot, *operator_name, *station, *note;
+};
+
+/* Start with the path and the labels. The log is opened when it is first needed, and again after it fails. */
+struct journal {
+    const char *path;
+    struct run_labels labels;
+    struct database *database;
+};
+
+/* NULL on failure. */
+MUST_CHECK struct database *journal_database(struct journal *journal, struct error *error);
+void journal_close(struct journal *journal);
+
+/* A new record, stamped and labelled. `lot` serves if the labels name none. */
+struct record journal_new_record(const struct journal *journal, const char *serial, const char *lot,
+                                 const char *source);
+
+/* Judges the record and commits it. If the log cannot be written, the verdict becomes ERROR. */
+void journal_conclude(struct journal *journal, struct record *record);
+
+/* Prints a concluded run, with any fault on standard error, and gives its exit status. */
+enum exit_status journal_show(const struct record *record, bool as_json);

@@ -1,0 +1,138 @@
+#include "station/recipe.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/bounds.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "limits/judge.h"
+
+static const char *profile_table_name(struct pool *pool, const struct recipe *recipe)
+{
+    static const char placeholder[] = "{mode}";
+    const char *name = recipe->profile.limits;
+    const char *at = name ? strstr(name, placeholder) : NULL;
+    if (!at || !recipe->plan.mode)
+        return name;
+    return pool_format(pool, "%.*s%s%s", (int)(at - name), name, recipe->plan.mode, at + strlen(placeholder));
+}
+
+static bool load_table(struct recipe *recipe, const struct recipe_request *request, struct pool *pool,
+                       struct error *error)
+{
+    const struct profile *profile = &recipe->profile;
+    const char *own = profile_table_name(pool, recipe);
+    const char *origin = request->limits;
+    const char *text = NULL;
+    if (!origin && !own)
+        return request->limits_are_optional ||
+               FAIL(error, "%s names no limit table; give --limits, or add limits under [device]",
+                    profile->origin);
+    if (!origin && profile->folder)
+        origin = path_from_setting(pool, profile->folder, own);
+    /* A copy of a shipped profile goes on using the shipped table until one is put beside it. */
+    if (!request->limits && (!origin || !file_exists(origin)) && limit_table_shipped(own)) {
+        text = limit_table_shipped(own);
+        origin = pool_format(pool, "built-in table %s", own);
+    }
+    if (!text)
+        text = text_read(pool, origin, MAX_SETTINGS_FILE_BYTES, error);
+    const struct test_catalogue catalogue = {recipe->tests, recipe->plan.test_count};
+    return text && limit_table_parse(&recipe->table, origin, text, catalogue, error);
+}
+
+struct recipe *recipe_load(const struct recipe_request *request, struct error *error)
+{
+    struct recipe *recipe = memory_zeroed(1, sizeof *recipe);
+    struct pool scratch = {0};
+    bool ok = profile_load(&recipe->profile, request->device, request->device_folder, error) &&
+              plan_build(&recipe->plan, &recipe->profile, request->mode, error);
+    for (int test = 0; ok && test < recipe->plan.test_count; test++)
+        recipe->tests[test] = plan_test_identity(&recipe->plan, test, request->signal_unit);
+    ok = ok && load_table(recipe, request, &scratch, error);
+    pool_free(&scratch);
+    if (ok)
+        return recipe;
+    recipe_free(recipe);
+    return NULL;
+}
+
+void recipe_free(struct recipe *recipe)
+{
+    if (!recipe)
+        return;
+    limit_table_free(&recipe->table);
+    plan_free(&recipe->plan);
+    profile_free(&recipe->profile);
+    free(recipe);
+}
+
+void recipe_describe(const struct recipe *recipe, struct record *record)
+{
+    record->device = pool_text(&record->pool, recipe->profile.name);
+    record->mode = pool_text(&record->pool, recipe->plan.mode);
+    record->profile_text = pool_text(&record->pool, recipe->profile.text);
+    record->limits_text = pool_text(&record->pool, recipe->table.text);
+}
+
+static struct result judge_test(const struct recipe *recipe, struct analysis *analysis, int test,
+                                bool *attempted)
+{
+    const struct limit_row *row = limit_table_find(&recipe->table, test);
+    const struct measurement measurement =
+        analysis_measure(analysis, test, row ? row->temperature : (struct temperature_rule){0});
+    *attempted = measurement.attempted;
+    return judge_measurement(&recipe->table, row, &recipe->tests[test], &measurement);
+}
+
+struct result recipe_judge_test(const struct recipe *recipe, struct analysis *analysis, int test)
+{
+    bool attempted = false;
+    return judge_test(recipe, analysis, test, &attempted);
+}
+
+static void add_condition(struct record *record, const char *subject, const char *name, double value)
+{
+    if (!isnan(value))
+        record_add_detail(record, (struct detail){"condition", subject, name, NULL, value});
+}
+
+static void add_conditions(const struct analysis *analysis, struct record *record)
+{
+    struct stated_setting stated[MAX_SIGNAL_SETTINGS];
+    const size_t count = signal_stated_settings(&analysis->signal, stated);
+    for (size_t i = 0; i < count; i++)
+        record_add_detail(
+            record, (struct detail){"condition", "signal", stated[i].key, stated[i].word, stated[i].number});
+    for (int id = 0; id < MAX_SCENES; id++) {
+        const struct scene *scene = &analysis->scenes[id];
+        const char *name = analysis->plan->scenes[id].name;
+        if (!scene->supplied)
+            continue;
+        add_condition(record, name, "temperature_c", scene->conditions.temperature_c);
+        add_condition(record, name, "exposure_s", scene->conditions.exposure_s);
+        add_condition(record, name, "overlight", scene->conditions.overlight);
+        if (scene->line.line_count > 0)
+            add_condition(record, name, "lines", scene->line.line_count);
+        else if (scene->audit.frames > 1)
+            add_condition(record, name, "frames", (double)scene->audit.frames);
+    }
+}
+
+void recipe_judge(const struct recipe *recipe, struct analysis *analysis, struct record *record)
+{
+    const struct limit_table *table = &recipe->table;
+    for (size_t i = 0; i < table->row_count; i++)
+        record_add_result(record, recipe_judge_test(recipe, analysis, table->rows[i].test));
+    for (int test = 0; test < recipe->plan.test_count; test++) {
+        if (limit_table_find(table, test))
+            continue;
+        bool attempted = false;
+        const struct result result = judge_test(recipe, analysis, test, &attempted);
+        if (attempted)
+            record_add_result(record, result);
+    }
+    add_conditions(analysis, record);
+}
