@@ -24,14 +24,15 @@ LIBS := -lsqlite3 -lcsv -linih -ljansson -lxxhash -lpng -lz -lgsl -lgslcblas -ls
 LIBS_tiff := -ltiff -lm
 LIBS_fits := -lcfitsio -lm
 LIBS_aravis = $(shell pkg-config --libs aravis-0.8)
-ARAVIS_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags aravis-0.8))
+MODULE_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags aravis-0.8))
+AVX2_FLAG := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),-mavx2)
 
 object = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
 module = $(BUILD)/modules/$(patsubst %_module.c,%,$(notdir $(1))).so
 LIBRARY_OBJECTS := $(call object,$(LIBRARY_SOURCES)) $(BUILD)/embedded.o
 MODULES := $(foreach source,$(MODULE_SOURCES),$(call module,$(source)))
 
-.PHONY: all clean
+.PHONY: all demo clean
 .DELETE_ON_ERROR:
 .SECONDARY:
 
@@ -56,12 +57,9 @@ $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
 
-$(BUILD)/objects/%_module.o: EXTRA_FLAGS += -fPIC
-$(BUILD)/objects/%/aravis_module.o: EXTRA_FLAGS += $(ARAVIS_FLAGS)
+$(BUILD)/objects/%_module.o: EXTRA_FLAGS += -fPIC $(MODULE_FLAGS)
 $(BUILD)/objects/measurements/kernels/%.o $(BUILD)/objects/fixtures/sim/%.o: EXTRA_FLAGS += -O3
-ifneq ($(filter x86_64%,$(shell $(CC) -dumpmachine)),)
-$(BUILD)/objects/measurements/kernels/avx2.o: EXTRA_FLAGS += -mavx2
-endif
+$(BUILD)/objects/measurements/kernels/avx2.o: EXTRA_FLAGS += $(AVX2_FLAG)
 
 $(BUILD)/embedded.c: scripts/embed.sh $(EMBEDDED) Makefile
 	@mkdir -p $(@D)
@@ -69,6 +67,11 @@ $(BUILD)/embedded.c: scripts/embed.sh $(EMBEDDED) Makefile
 
 $(BUILD)/embedded.o: $(BUILD)/embedded.c
 	$(COMPILE) -c -o $@ $<
+
+demo:
+	@scripts/need.sh build
+	@$(MAKE) --no-print-directory -s -j$(JOBS) all
+	@scripts/demo.sh $(BUILD)/pixgauge $(BUILD)/demo
 
 clean:
 	rm -rf $(BUILD)

@@ -9,6 +9,7 @@ enum {
     MAX_DATA_FILE_BYTES = 256 << 20,   /* CSV data */
     MAX_INI_LINE_BYTES = 8192,
     MAX_INI_ENTRIES = 2000,
+    MAX_SERIAL_BYTES = 1000, /* scanned or sent to a live station */
     MAX_BIN = 32767,
     MAX_TEST_NUMBER = 999999999,
 };

@@ -17,8 +17,19 @@ static bool insert_document(struct database *database, const char *text, struct 
     return query_run(&query, error);
 }
 
+static bool number_serial(struct database *database, struct record *record, struct error *error)
+{
+    struct query query = query_start(database, "SELECT max(run) FROM run_start");
+    query_next(&query);
+    record->serial =
+        pool_format(&record->pool, "%s%06lld", record->serial_prefix, (long long)query_whole(&query) + 1);
+    return query_finish(&query, error);
+}
+
 static bool insert_start(struct database *database, struct record *record, struct error *error)
 {
+    if (!record->serial && !number_serial(database, record, error))
+        return false;
     struct checksum_text profile_hash;
     struct checksum_text limits_hash;
     if (!insert_document(database, record->profile_text, &profile_hash, error) ||

@@ -4,7 +4,8 @@
 #include "db/database.h"
 #include "limits/record.h"
 
-/* Records that a run has begun, and sets record->run. */
+/* Records that a run has begun, and sets record->run. A serial that is NULL becomes `serial_prefix` and the
+ * run's number, which no other process can also take. */
 MUST_CHECK bool log_start_run(struct database *database, struct record *record, struct error *error);
 
 /* Records the verdict and all that goes with it; and the start too, if record->run is still 0. */

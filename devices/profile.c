@@ -1,5 +1,6 @@
 #include "devices/profile.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "base/bounds.h"
@@ -59,4 +60,13 @@ int profile_tile_height(const struct profile *profile)
 bool profile_is_bayer(const struct profile *profile)
 {
     return profile->mosaic <= MOSAIC_BGGR;
+}
+
+double profile_standard_level(const struct profile *profile, double mv_per_count)
+{
+    const struct condition_settings *conditions = &profile->conditions;
+    if (isnan(mv_per_count))
+        return conditions->standard_level_dn;
+    return isnan(conditions->standard_level_mv) ? conditions->standard_level_dn * mv_per_count
+                                                : conditions->standard_level_mv;
 }

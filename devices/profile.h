@@ -75,6 +75,7 @@ struct supply_rail {
 
 struct led_settings {
     double target_mv, tolerance;
+    double min_mv; /* of Vpmax at the longest on-time */
     double line_us, clock_mhz;
     double current_ma, max_volts;
     int max_captures;
@@ -115,3 +116,6 @@ const char *profile_shipped_name(struct pool *pool, size_t index);
 
 int profile_tile_height(const struct profile *profile);
 bool profile_is_bayer(const struct profile *profile);
+
+/* In mV, or in DN where mv_per_count is NAN. NAN if the profile states none that can be put in that unit. */
+double profile_standard_level(const struct profile *profile, double mv_per_count);

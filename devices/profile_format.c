@@ -105,11 +105,12 @@ static const struct setting rating_keys[] = {
 static const struct setting led_keys[] = {
     NUMBER_SETTING(struct led_settings, target_mv, 1e-3, 1e5),
     NUMBER_SETTING(struct led_settings, tolerance, 1e-4, 0.5),
+    NUMBER_SETTING(struct led_settings, min_mv, 1e-3, 1e5),
     NUMBER_SETTING(struct led_settings, line_us, 1e-3, 1e7),
     NUMBER_SETTING(struct led_settings, clock_mhz, 1e-3, 1e4),
     NUMBER_SETTING(struct led_settings, current_ma, 0, 1e5),
     NUMBER_SETTING(struct led_settings, max_volts, 0, 200),
-    WHOLE_SETTING(struct led_settings, max_captures, 2, 50),
+    WHOLE_SETTING(struct led_settings, max_captures, 4, 50),
     {0},
 };
 
@@ -164,7 +165,7 @@ static void set_defaults(struct profile *profile)
         .stray_floor = 5,
     };
     profile->ratings = (struct ratings){NAN, NAN, NAN};
-    profile->led = (struct led_settings){NAN, 0.02, NAN, NAN, NAN, NAN, 6};
+    profile->led = (struct led_settings){NAN, 0.02, NAN, NAN, NAN, NAN, NAN, 6};
 }
 
 static bool require(const struct ini *ini, const char *section, const char *key, struct error *error)

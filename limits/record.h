@@ -29,7 +29,8 @@ struct result {
  *   condition   scene, setting, its words, its value
  *   frame       scene, path, checksum, bytes
  *   instrument  role, driver, identity
- *   step        step, -, -, seconds */
+ *   step        step, -, -, seconds
+ *   adjustment  colour, on-time in us, -, Vpmax */
 struct detail {
     const char *kind, *subject, *name, *text; /* the last two may be NULL */
     double number;                            /* may be NAN */
@@ -47,6 +48,7 @@ struct record {
     int64_t run; /* 0 until it is in the log */
     const char *uuid, *started_utc, *version;
     const char *serial, *lot, *device, *mode, *source, *station, *operator_name, *note;
+    const char *serial_prefix; /* for a serial that the log is to number */
     const char *profile_text, *limits_text;
     const char *frames_folder;
 

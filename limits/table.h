@@ -19,7 +19,7 @@ struct bounds {
 bool bounds_admit(const struct bounds *bounds, double value);
 bool bounds_exist(const struct bounds *bounds);
 
-enum { BIN_ERROR = 0, BIN_PASS = 1, BIN_DEFAULT_FAIL = 2 };
+enum { BIN_ERROR = 0, BIN_PASS = 1, BIN_DEFAULT_FAIL = 2, BIN_ELECTRICAL = 5 };
 
 struct limit_row {
     int test; /* its index among the tests that the table was read against */

@@ -14,8 +14,9 @@ struct analysis *analysis_create(const struct plan *plan, const struct signal *s
     return analysis;
 }
 
-static void forget_scene(struct scene *scene)
+void analysis_drop_scene(struct analysis *analysis, int id)
 {
+    struct scene *scene = &analysis->scenes[id];
     if (!scene->supplied)
         return;
     audit_free(&scene->audit);
@@ -30,7 +31,7 @@ void analysis_free(struct analysis *analysis)
     if (!analysis)
         return;
     for (int scene = 0; scene < MAX_SCENES; scene++)
-        forget_scene(&analysis->scenes[scene]);
+        analysis_drop_scene(analysis, scene);
     pool_free(&analysis->pool);
     free(analysis);
 }
@@ -39,7 +40,7 @@ bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_sourc
                         struct scene_conditions conditions, struct error *error)
 {
     struct scene *taken = &analysis->scenes[scene];
-    forget_scene(taken);
+    analysis_drop_scene(analysis, scene);
     taken->supplied = true;
     taken->conditions = conditions;
     if (analysis->plan->family->reduce(analysis, scene, frames, error))
@@ -102,16 +103,6 @@ int analysis_resolve(const struct analysis *analysis, int scene)
 const struct grid *analysis_grid(const struct analysis *analysis, int scene)
 {
     return &analysis->scenes[analysis_resolve(analysis, scene)].grid;
-}
-
-double analysis_standard_level(const struct analysis *analysis)
-{
-    const struct condition_settings *conditions = &analysis->profile->conditions;
-    const double mv_per_count = analysis->signal.mv_per_count;
-    if (isnan(mv_per_count))
-        return conditions->standard_level_dn;
-    return isnan(conditions->standard_level_mv) ? conditions->standard_level_dn * mv_per_count
-                                                : conditions->standard_level_mv;
 }
 
 double ratio(double part, double whole)

@@ -37,6 +37,9 @@ void analysis_free(struct analysis *analysis);
 MUST_CHECK bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_source *frames,
                                    struct scene_conditions conditions, struct error *error);
 
+/* Forgets a trial. */
+void analysis_drop_scene(struct analysis *analysis, int scene);
+
 /* NAN records a reading that could not be taken. The note may be NULL. */
 void analysis_set_reading(struct analysis *analysis, int test, double value, const char *note);
 
@@ -48,9 +51,6 @@ struct measurement analysis_measure(struct analysis *analysis, int test, struct 
 /* The scene itself, or its stand-in. */
 int analysis_resolve(const struct analysis *analysis, int scene);
 const struct grid *analysis_grid(const struct analysis *analysis, int scene);
-
-/* In the signal's unit. NAN if the profile states none in that unit. */
-double analysis_standard_level(const struct analysis *analysis);
 
 /* NAN unless `whole` is positive. */
 double ratio(double part, double whole);

@@ -54,17 +54,26 @@ static bool uses_hot_scene(const struct plan *plan, const struct test_spec *test
     return false;
 }
 
+double conditions_temperature_c(const struct plan *plan, const struct test_spec *test, int scene,
+                                struct temperature_rule rule)
+{
+    const bool hot = plan->scenes[scene].setup.hot;
+    if (rule.kind == TEMPERATURE_ANY)
+        return NAN;
+    /* In a test of one hot and one cool scene, a row's temperature means the hot one. */
+    if (rule.kind == TEMPERATURE_GIVEN && (hot || !uses_hot_scene(plan, test)))
+        return rule.celsius;
+    return hot ? plan->profile->conditions.hot_c : plan->profile->conditions.room_c;
+}
+
 static bool is_at_temperature(const struct analysis *analysis, const struct test_spec *test, int scene,
                               struct temperature_rule rule, struct error *why)
 {
     const struct condition_settings *settings = &analysis->profile->conditions;
     const struct scene_spec *spec = &analysis->plan->scenes[scene];
     const bool hot = spec->setup.hot;
-    double wanted_c = hot ? settings->hot_c : settings->room_c;
-    /* In a test of one hot and one cool scene, a row's temperature means the hot one. */
-    if (rule.kind == TEMPERATURE_GIVEN && (hot || !uses_hot_scene(analysis->plan, test)))
-        wanted_c = rule.celsius;
-    if (rule.kind == TEMPERATURE_ANY || isnan(wanted_c))
+    const double wanted_c = conditions_temperature_c(analysis->plan, test, scene, rule);
+    if (isnan(wanted_c))
         return true;
     const double tolerance_c = hot ? settings->hot_tolerance_c : settings->room_tolerance_c;
     const double stated_c = analysis->scenes[scene].conditions.temperature_c;

@@ -13,6 +13,12 @@ static const struct sensor_family *const families[] = {
     [FAMILY_CMOS] = &ccd_family,
 };
 
+static const struct test_spec common_tests[] = {
+    {"shorted", "", 10, "A supply went into its current limit", .flags = TEST_MUST_BE_ZERO},
+    {"dead", "", 20, "No current, or no response to light", .flags = TEST_MUST_BE_ZERO},
+    {"IDD", "mA", 900, "Supply current"},
+};
+
 static int by_number(const void *a, const void *b)
 {
     return ((const struct test_spec *)a)->number - ((const struct test_spec *)b)->number;
@@ -29,6 +35,7 @@ bool plan_build(struct plan *plan, const struct profile *profile, const char *mo
         return false;
     plan->mode = modes ? modes[chosen] : NULL;
     plan->family->describe(plan);
+    plan_add_tests(plan, common_tests, COUNT_OF(common_tests));
     qsort(plan->tests, plan->test_count, sizeof *plan->tests, by_number);
     return true;
 }

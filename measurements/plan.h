@@ -9,7 +9,7 @@
 #include "devices/profile.h"
 #include "devices/setup.h"
 
-enum { MAX_SCENES = 32, MAX_TESTS = 64, NO_SCENE = 0 };
+enum { MAX_SCENES = 32, MAX_TESTS = 80, NO_SCENE = 0 };
 
 /* A set of scenes, by their family's numbers for them. */
 typedef uint32_t scene_set;
@@ -36,6 +36,7 @@ enum test_flag {
     TEST_NEEDS_TRUE_DARK = 1 << 2, /* a camera that clamps its black would read zero */
     TEST_NEEDS_UNLIT = 1 << 3,     /* dark signal would pass for the thing measured */
     TEST_NEEDS_LINES = 1 << 4,     /* noise would pass for it, unless enough lines are averaged */
+    TEST_MUST_BE_ZERO = 1 << 5,    /* anything else fails the unit, even where no table names the test */
 };
 
 struct test_spec {

@@ -2,7 +2,9 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
+#include "base/number.h"
 #include "base/utf8.h"
 
 static json_t *made(json_t *value)
@@ -64,12 +66,32 @@ void json_put_whole(json_t *object, const char *key, int64_t value)
     json_put(object, key, json_integer(value));
 }
 
+/* The library prints every number to 17 digits, which turns a limit of 0.1 into 0.10000000000000001. */
+static char *with_shortest_numbers(struct pool *pool, const char *dumped)
+{
+    struct buffer text = {0};
+    while (*dumped) {
+        size_t length = strspn(dumped, "-+.0123456789e");
+        const bool is_long_real = length > 15 && memchr(dumped, '.', length);
+        if (*dumped == '"')
+            for (length = 1; dumped[length++] != '"';)
+                length += dumped[length - 1] == '\\';
+        length += length == 0;
+        if (is_long_real)
+            buffer_add_text(&text, number_exact(strtod(dumped, NULL)).text);
+        else
+            buffer_add(&text, dumped, length);
+        dumped += length;
+    }
+    return buffer_finish(&text, pool);
+}
+
 char *json_finish(struct pool *pool, json_t *object, size_t flags)
 {
     char *dumped = json_dumps(object, flags);
     if (!dumped)
         memory_exhausted();
-    char *text = pool_text(pool, dumped);
+    char *text = with_shortest_numbers(pool, dumped);
     free(dumped);
     json_decref(object);
     return text;

@@ -31,24 +31,27 @@ struct command_option {
         name, SETTING_CHOICE, offsetof(type, member), 0, 0, choices \
     }
 
-/* Rows that many commands share. Their options struct has members of these names. */
-#define DB_OPTION(type) \
+/* Rows that many commands share. The short forms are for a member with the option's own name. */
+#define DB_OPTION_AT(type, member) \
     { \
-        TEXT_OPTION("db", type, db), "FILE", "the log (default: $PIXGAUGE_DB, then pixgauge.db)" \
+        TEXT_OPTION("db", type, member), "FILE", "the log (default: $PIXGAUGE_DB, then pixgauge.db)" \
     }
+#define MODE_OPTION_AT(type, member) \
+    { \
+        TEXT_OPTION("mode", type, member), "M", "a contact image sensor's mode: color, mono or white" \
+    }
+#define LIMITS_OPTION_AT(type, member) \
+    { \
+        TEXT_OPTION("limits", type, member), "CSV", "the limit table (default: the part's own)" \
+    }
+#define DB_OPTION(type) DB_OPTION_AT(type, db)
+#define MODE_OPTION(type) MODE_OPTION_AT(type, mode)
+#define LIMITS_OPTION(type) LIMITS_OPTION_AT(type, limits)
 #define JSON_OPTION(type) \
     { \
         FLAG_OPTION("json", type, json), NULL, "print JSON, one object a line" \
     }
-#define MODE_OPTION(type) \
-    { \
-        TEXT_OPTION("mode", type, mode), "M", "a contact image sensor's mode: color, mono or white" \
-    }
-#define LIMITS_OPTION(type) \
-    { \
-        TEXT_OPTION("limits", type, limits), "CSV", "the limit table (default: the part's own)" \
-    }
-#define LABEL_OPTIONS(type) \
+#define LABEL_OPTIONS(type, labels) \
     {TEXT_OPTION("lot", type, labels.lot), "L", "the lot"}, \
         {TEXT_OPTION("operator", type, labels.operator_name), "NAME", \
          "default: $PIXGAUGE_OPERATOR, then $USER"}, \

@@ -46,6 +46,17 @@ struct record journal_new_record(const struct journal *journal, const char *seri
     return record;
 }
 
+void journal_begin(struct journal *journal, struct record *record)
+{
+    struct error error;
+    if (journal_database(journal, &error) && log_start_run(journal->database, record, &error))
+        return;
+    journal_close(journal);
+    record_fault(record, error.message);
+    if (!record->serial)
+        record->serial = pool_format(&record->pool, "%sunnumbered", record->serial_prefix);
+}
+
 void journal_conclude(struct journal *journal, struct record *record)
 {
     struct error error;

@@ -24,6 +24,9 @@ void journal_close(struct journal *journal);
 struct record journal_new_record(const struct journal *journal, const char *serial, const char *lot,
                                  const char *source);
 
+/* Logs that a live run has begun. If it cannot, the record has a fault. */
+void journal_begin(struct journal *journal, struct record *record);
+
 /* Judges the record and commits it. If the log cannot be written, the verdict becomes ERROR. */
 void journal_conclude(struct journal *journal, struct record *record);
 

@@ -80,17 +80,25 @@ void recipe_describe(const struct recipe *recipe, struct record *record)
 static struct result judge_test(const struct recipe *recipe, struct analysis *analysis, int test,
                                 bool *attempted)
 {
+    static const struct limit_row must_be_zero = {
+        .number = -1, .bin = BIN_ELECTRICAL, .limits.max.present = true};
     const struct limit_row *row = limit_table_find(&recipe->table, test);
+    if (!row && recipe->plan.tests[test].flags & TEST_MUST_BE_ZERO)
+        row = &must_be_zero;
     const struct measurement measurement =
         analysis_measure(analysis, test, row ? row->temperature : (struct temperature_rule){0});
     *attempted = measurement.attempted;
     return judge_measurement(&recipe->table, row, &recipe->tests[test], &measurement);
 }
 
-struct result recipe_judge_test(const struct recipe *recipe, struct analysis *analysis, int test)
+bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis)
 {
     bool attempted = false;
-    return judge_test(recipe, analysis, test, &attempted);
+    for (int test = 0; test < recipe->plan.test_count; test++)
+        if ((limit_table_find(&recipe->table, test) || !recipe->plan.tests[test].value) &&
+            judge_test(recipe, analysis, test, &attempted).status == STATUS_FAIL)
+            return true;
+    return false;
 }
 
 static void add_condition(struct record *record, const char *subject, const char *name, double value)
@@ -121,15 +129,20 @@ static void add_conditions(const struct analysis *analysis, struct record *recor
     }
 }
 
-void recipe_judge(const struct recipe *recipe, struct analysis *analysis, struct record *record)
+void recipe_judge(const struct recipe *recipe, struct analysis *analysis, const char *live_note,
+                  struct record *record)
 {
     const struct limit_table *table = &recipe->table;
-    for (size_t i = 0; i < table->row_count; i++)
-        record_add_result(record, recipe_judge_test(recipe, analysis, table->rows[i].test));
+    bool attempted = false;
+    for (size_t i = 0; i < table->row_count; i++) {
+        struct result result = judge_test(recipe, analysis, table->rows[i].test, &attempted);
+        if (live_note && !attempted)
+            result.note = live_note;
+        record_add_result(record, result);
+    }
     for (int test = 0; test < recipe->plan.test_count; test++) {
-        if (limit_table_find(table, test))
+        if (limit_table_find(table, test) || (live_note && recipe->plan.tests[test].value))
             continue;
-        bool attempted = false;
         const struct result result = judge_test(recipe, analysis, test, &attempted);
         if (attempted)
             record_add_result(record, result);

@@ -28,7 +28,10 @@ void recipe_free(struct recipe *recipe);
 /* Copies the part, the mode and both texts into the record. */
 void recipe_describe(const struct recipe *recipe, struct record *record);
 
-struct result recipe_judge_test(const struct recipe *recipe, struct analysis *analysis, int test);
+/* Whether anything measured so far fails. */
+bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis);
 
-/* Adds the table's tests in its order, then any other that was attempted, and the scenes' conditions. */
-void recipe_judge(const struct recipe *recipe, struct analysis *analysis, struct record *record);
+/* Adds the table's tests in its order, then any other that was attempted, and the scenes' conditions.
+ * A live run passes the note for tests that it left out; it adds only readings beyond the table. */
+void recipe_judge(const struct recipe *recipe, struct analysis *analysis, const char *live_note,
+                  struct record *record);

@@ -2,10 +2,11 @@
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/*/test_*.c)))
 TEST_SOURCES := $(sort $(shell find tests -name '*.c'))
-TEST_PROGRAMS := $(UNIT_TESTS)
+EMULATOR_SOURCES := $(filter-out %/pty_shim.c,$(wildcard tests/emulators/*.c))
+TEST_PROGRAMS := $(UNIT_TESTS) $(BUILD)/tests/emulator $(BUILD)/tests/pty_shim.so
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-programs test-sanitized lint format
+.PHONY: test test-programs test-sanitized
 
 test:
 	@scripts/need.sh build test
@@ -21,3 +22,16 @@ test-programs: all $(TEST_PROGRAMS)
 $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(LIBRARY_OBJECTS) $(BUILD)/exports
 	@mkdir -p $(@D)
 	$(LINK_PROGRAM) -lcmocka
+
+$(BUILD)/tests/fixtures/test_wire_bytes: $(call object,tests/emulators/pty_shim.c)
+
+$(BUILD)/tests/emulator: $(call object,$(EMULATOR_SOURCES)) $(LIBRARY_OBJECTS) $(BUILD)/exports
+	@mkdir -p $(@D)
+	$(LINK_PROGRAM)
+
+# Preloaded into programs that are not sanitized too, so it never is itself.
+$(BUILD)/tests/%.so: tests/emulators/%.c
+	@mkdir -p $(@D)
+	$(CC) $(LANGUAGE) -O2 -fPIC -shared -o $@ $<
+
+include scripts/lint.mk

@@ -92,3 +92,7 @@ SELECT run, subject AS role, name AS driver, text AS identity FROM run_detail WH
 
 CREATE VIEW steps AS
 SELECT run, subject AS step, number AS duration_s FROM run_detail WHERE kind = 'step';
+
+CREATE VIEW adjustments AS
+SELECT run, position, subject AS colour, CAST(name AS REAL) AS on_us, number AS vpmax
+FROM run_detail WHERE kind = 'adjustment';

@@ -134,7 +134,7 @@ bool area_check_level(const struct analysis *analysis, int scene, struct channel
     const struct condition_settings *settings = &analysis->profile->conditions;
     const char *name = analysis->plan->scenes[scene].name;
     const char *unit = signal_unit(&analysis->signal);
-    const double standard = analysis_standard_level(analysis);
+    const double standard = profile_standard_level(analysis->profile, analysis->signal.mv_per_count);
     const double level = grid_average(analysis_grid(analysis, scene), channel);
     if (isnan(standard) && !isnan(settings->standard_level_mv))
         return FAIL(why, "%s cannot be checked against the standard level of %g mV; state mv_per_count", name,

@@ -65,7 +65,7 @@ static void add_common_tests(struct plan *plan, const struct symbols *symbols)
         {symbols->dark_shading, NULL, 610, "Dark signal shading", DARK, ccd_dark_shading, 0, 0,
          ccd_dark_shading_remark},
         {"Lag", "%", 800, "Lag", lag, ccd_lag_percent, 0, TEST_NEEDS_UNLIT},
-        {"IDD", "mA", 900, "Supply current"},
+
     };
     plan_add_tests(plan, tests, COUNT_OF(tests));
     if (profile->raster.fast_rows > 0)

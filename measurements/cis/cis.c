@@ -74,7 +74,7 @@ static void add_colour_tests(struct plan *plan, enum led colour)
 static void add_readings(struct plan *plan)
 {
     static const struct test_spec readings[] = {
-        {"IDD", "mA", 900, "Supply current"},
+        {"LED_faults", "", 30, "LEDs that could not be adjusted", .flags = TEST_MUST_BE_ZERO},
         {"IIH", "mA", 910, "Input current, high"},
         {"IIL", "uA", 920, "Input current, low"},
     };

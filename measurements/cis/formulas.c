@@ -83,6 +83,11 @@ double cis_mean_response(const struct analysis *analysis, int colour)
     return responses(analysis, colour, TAKE_WHITE).mean;
 }
 
+double cis_peak_response(const struct analysis *analysis, int colour)
+{
+    return responses(analysis, colour, TAKE_WHITE).max;
+}
+
 /* UEp = (VEpmax - VEpmin) / VEpmax. */
 double cis_white_uniformity_percent(const struct analysis *analysis, int colour)
 {

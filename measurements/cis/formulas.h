@@ -9,6 +9,7 @@ double cis_dark_uniformity(const struct analysis *analysis, int unused);
 double cis_white_maximum(const struct analysis *analysis, int colour);
 double cis_dark_uniformity_ratio(const struct analysis *analysis, int colour);
 double cis_mean_response(const struct analysis *analysis, int colour);
+double cis_peak_response(const struct analysis *analysis, int colour);
 double cis_white_uniformity_percent(const struct analysis *analysis, int colour);
 double cis_mtf_percent(const struct analysis *analysis, int colour);
 double cis_gamma(const struct analysis *analysis, int colour);

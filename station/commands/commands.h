@@ -4,5 +4,8 @@
 #include "station/command.h"
 
 extern const struct command inspect_command;
+extern const struct command run_command;
+extern const struct command rig_check_command;
+extern const struct command rig_example_command;
 extern const struct command devices_command;
 extern const struct command stats_command;

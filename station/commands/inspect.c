@@ -19,7 +19,7 @@ static enum exit_status judge_folder(struct inspection *inspection, struct journ
         journal_new_record(journal, inspection->serial, capture->lot, capture->simulated ? "sim" : "capture");
     recipe_describe(inspection->recipe, &record);
     inspection_reduce(inspection, ~0U, &record);
-    recipe_judge(inspection->recipe, inspection->analysis, &record);
+    recipe_judge(inspection->recipe, inspection->analysis, NULL, &record);
     record.duration_s = clock_monotonic_s() - started_s;
     journal_conclude(journal, &record);
     const enum exit_status status = journal_show(&record, as_json);
@@ -63,7 +63,7 @@ static const struct command_option option_table[] = {
     MODE_OPTION(struct options),
     LIMITS_OPTION(struct options),
     {TEXT_OPTION("serial", struct options, serial), "S", "the unit's serial (default: the folder's name)"},
-    LABEL_OPTIONS(struct options),
+    LABEL_OPTIONS(struct options, labels),
     DB_OPTION(struct options),
     JSON_OPTION(struct options),
     {{0}},

@@ -1,0 +1,40 @@
+# `make lint` and `make format`.
+
+C_FILES := $(sort $(shell find $(FOLDERS) tests -name '*.[ch]'))
+TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
+SCRIPTS := .ci/run $(wildcard scripts/*.sh)
+
+.PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes
+
+lint:
+	@scripts/need.sh build test lint
+	$(MAKE) -j$(JOBS) lint-format lint-includes lint-scripts lint-cppcheck lint-warnings lint-tidy
+
+format:
+	clang-format -i $(C_FILES)
+
+lint-format:
+	@clang-format --dry-run --Werror $(C_FILES)
+
+lint-includes:
+	@scripts/check-includes.sh
+
+lint-scripts:
+	shellcheck $(SCRIPTS)
+	$(PYTHON) -m flake8 --max-line-length 125 tests
+
+lint-cppcheck:
+	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \
+		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ $(FOLDERS)
+
+# The tests build with the default compiler, so this takes the other.
+lint-warnings:
+	$(MAKE) all BUILD=$(BUILD)/clang CC=clang CFLAGS=-O1 WERROR=-Werror
+
+lint-tidy: $(TIDY_STAMPS)
+
+$(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
+	@mkdir -p $(@D)
+	@clang-tidy --quiet $< -- $(LANGUAGE) $(MODULE_FLAGS) $(if $(findstring avx2,$<),$(AVX2_FLAG)) > $@.log 2>&1 \
+		|| { cat $@.log; exit 1; }
+	@touch $@

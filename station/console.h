@@ -1,0 +1,19 @@
+/* The person at the terminal, or the program at the other end of standard input. */
+#pragma once
+
+#include "base/buffer.h"
+#include "fixtures/room.h"
+
+struct console {
+    struct attendant attendant;
+    struct buffer line;
+};
+
+struct console console_create(void);
+void console_free(struct console *console);
+
+/* The next line, trimmed; it lasts until the next call. NULL at the end of input, or on an interrupt. */
+const char *console_read_line(struct console *console);
+
+/* The next line that is not empty, prompting if a person is typing. */
+const char *console_read_serial(struct console *console);

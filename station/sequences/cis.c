@@ -1,0 +1,228 @@
+/* The contact image sensor's sequence: adjust the LEDs, take the scenes, then read the electrical values. */
+#include <math.h>
+
+#include "base/number.h"
+#include "measurements/cis/formulas.h"
+#include "measurements/conditions.h"
+#include "station/sequences/led_adjust.h"
+#include "station/sequences/sequence.h"
+
+static const char *const target_names[] = {[TARGET_WHITE] = "white", [TARGET_MTF] = "mtf"};
+
+struct cis_run {
+    struct unit_run *run;
+    struct led_adjustment leds;
+    struct scene_conditions conditions;
+    double reached_c;
+};
+
+static bool can_drive_leds(const struct tester *tester, const char *purpose, struct error *error)
+{
+    const struct led_settings *led = &tester->recipe->profile.led;
+    if (isnan(led->target_mv + led->min_mv + led->line_us + led->current_ma + led->max_volts))
+        return FAIL(error,
+                    "%s: [led] needs target_mv, min_mv, line_us, current_ma and max_volts for %s; add them",
+                    tester->recipe->profile.origin, purpose);
+    if (isnan(tester->rig->signal.mv_per_count))
+        return FAIL(error, "%s: [signal] has no mv_per_count, which is needed for %s; add it",
+                    tester->rig->ini.origin, purpose);
+    return rig_require(tester->rig, ROLE_LED, purpose, error);
+}
+
+static bool can_take(struct tester *tester, int scene, const char *purpose, struct error *error)
+{
+    const struct scene_setup *setup = &tester->recipe->plan.scenes[scene].setup;
+    if (setup->light == LIGHT_OFF)
+        return true;
+    return can_drive_leds(tester, purpose, error) &&
+           ((setup->target == TARGET_WHITE && !rig_has(tester->rig, ROLE_TARGET)) ||
+            rig_require_position(tester->rig, ROLE_TARGET, target_names[setup->target], purpose, error));
+}
+
+static bool wants_adjustment(const struct tester *tester)
+{
+    return tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) || sequence_wants(tester, "LED_faults") ||
+           sequence_wants(tester, "T_red") || sequence_wants(tester, "T_green") ||
+           sequence_wants(tester, "T_blue");
+}
+
+static bool plan_cis(struct tester *tester, struct error *error)
+{
+    if (!rig_require(tester->rig, ROLE_BOARD, "a line sensor", error) ||
+        !sequence_schedule(tester, can_take, error))
+        return false;
+    if (!wants_adjustment(tester))
+        return true;
+    tester->schedule.scenes |= SCENE(SCENE_CIS_DARK);
+    return can_drive_leds(tester, "adjusting the LEDs", error);
+}
+
+static bool read_lit(struct rig *rig, const double on_us[LED_COUNT], struct burst *burst, struct error *error)
+{
+    for (int led = 0; led < LED_COUNT; led++)
+        if (!rig_set_board(rig, (enum board_setting)(BOARD_RED_US + led), on_us[led], error))
+            return false;
+    return rig_read_lines(rig, burst, error);
+}
+
+static bool try_scene(struct cis_run *cis, int scene, const double on_us[LED_COUNT], struct error *error)
+{
+    struct burst burst = {0};
+    const bool ok = read_lit(cis->run->rig, on_us, &burst, error) &&
+                    unit_run_try(cis->run, scene, &burst, cis->conditions, error);
+    burst_free(&burst);
+    return ok;
+}
+
+static bool try_leds(void *context, enum led colour, const double on_us[LED_COUNT],
+                     struct led_response *response, struct error *error)
+{
+    struct cis_run *cis = context;
+    struct analysis *analysis = cis->run->analysis;
+    const int scene = cis_scene(colour, TAKE_WHITE);
+    if (!try_scene(cis, scene, on_us, error))
+        return false;
+    *response = (struct led_response){cis_white_maximum(analysis, (int)colour),
+                                      cis_peak_response(analysis, (int)colour),
+                                      cis_mean_response(analysis, (int)colour)};
+    analysis_drop_scene(analysis, scene);
+    const double longest_us = fmax(fmax(on_us[LED_RED], on_us[LED_GREEN]), on_us[LED_BLUE]);
+    record_add_detail(cis->run->record,
+                      (struct detail){"adjustment", led_names[colour], number_rounded(longest_us, 6).text,
+                                      NULL, response->vpmax_mv});
+    return true;
+}
+
+static void record_adjustment(struct cis_run *cis)
+{
+    struct unit_run *run = cis->run;
+    struct pool *pool = &run->record->pool;
+    struct buffer faults = {0};
+    int fault_count = 0;
+    bool responds = false;
+    for (int led = 0; led <= LED_ALL; led++) {
+        const struct led_channel *channel = &cis->leds.channels[led];
+        const char *name = led == LED_ALL ? "all together" : led_names[led];
+        if (channel->state == LED_UNUSED)
+            continue;
+        responds |= channel->response.mean_mv > run->plan->profile->conditions.stray_floor;
+        if (led != LED_ALL)
+            unit_run_reading(
+                run, pool_format(pool, "T_%s", name), cis->leds.on_us[led],
+                channel->state == LED_AT_LONGEST ? "short of the target even at the longest on-time" : NULL);
+        if (channel->state == LED_TOO_WEAK)
+            buffer_add_item(&faults, "; ",
+                            pool_format(pool, "%s is dead or weak: Vpmax is %.0f mV at the longest on-time",
+                                        name, channel->response.vpmax_mv));
+        if (channel->state == LED_UNSETTLED)
+            buffer_add_item(&faults, "; ",
+                            pool_format(pool, "%s did not settle in %d captures", name, channel->captures));
+        fault_count += channel->state == LED_TOO_WEAK || channel->state == LED_UNSETTLED;
+    }
+    unit_run_reading(run, "LED_faults", fault_count, faults.bytes);
+    buffer_free(&faults);
+    if (!responds)
+        unit_run_condemn(run, "dead",
+                         "it does not respond to its LEDs; check the connector and the LED supply");
+}
+
+static bool adjust_leds(struct cis_run *cis, struct error *error)
+{
+    static const double unlit[LED_COUNT] = {0};
+    struct unit_run *run = cis->run;
+    enum led_flow flow = cis_has_colour(run->plan, LED_ALL) ? FLOW_WHITE : FLOW_MONO;
+    if (cis_has_colour(run->plan, LED_GREEN))
+        flow = FLOW_COLOR;
+    if (!unit_run_step(run, "adjust LEDs", error) || !rig_select(run->rig, ROLE_TARGET, "white", error) ||
+        !try_scene(cis, SCENE_CIS_DARK, unlit, error))
+        return false;
+    if (!conditions_scene_is_sound(run->analysis, SCENE_CIS_DARK, true, error))
+        return FAIL_WITHIN(error, "board");
+    const bool ok =
+        rig_drive(run->rig, ROLE_LED, run->rig->instruments[ROLE_LED].settings.current_ma, error) &&
+        led_adjust(&run->plan->profile->led, flow, (struct led_bench){try_leds, cis}, &cis->leds, error);
+    analysis_drop_scene(run->analysis, SCENE_CIS_DARK);
+    if (ok)
+        record_adjustment(cis);
+    return ok && unit_run_check_failures(run, error);
+}
+
+static bool take_scene(struct cis_run *cis, int scene, struct error *error)
+{
+    struct unit_run *run = cis->run;
+    const struct scene_spec *spec = &run->plan->scenes[scene];
+    struct burst burst = {0};
+    double on_us[LED_COUNT] = {0};
+    for (int led = 0; led < LED_COUNT && spec->setup.light == LIGHT_LED; led++)
+        if (spec->setup.led == LED_ALL || (int)spec->setup.led == led)
+            on_us[led] = cis->leds.on_us[led] * spec->setup.on_time_fraction;
+    const bool ok =
+        unit_run_temperature(run, scene, &cis->reached_c, &cis->conditions.temperature_c, error) &&
+        unit_run_step(run, spec->name, error) && read_lit(run->rig, on_us, &burst, error) &&
+        unit_run_accept(run, scene, &burst, cis->conditions, false, error) &&
+        unit_run_check_failures(run, error);
+    burst_free(&burst);
+    return ok;
+}
+
+/* The white target is in place from the adjustment, and is not touched until all its scenes are taken. */
+static bool take_scenes(struct cis_run *cis, enum target target, struct error *error)
+{
+    struct unit_run *run = cis->run;
+    bool is_in_place = target == TARGET_WHITE;
+    for (int scene = 0; scene < MAX_SCENES && !run->ended_because; scene++) {
+        if (!(run->tester->schedule.scenes & SCENE(scene)) || run->plan->scenes[scene].setup.target != target)
+            continue;
+        if ((!is_in_place && !rig_select(run->rig, ROLE_TARGET, target_names[target], error)) ||
+            !take_scene(cis, scene, error))
+            return false;
+        is_in_place = true;
+    }
+    return true;
+}
+
+/* The source is off whenever the board switches, so that it never drives an open circuit into an LED. */
+static bool read_forward_voltages(struct unit_run *run, enum led led, struct error *error)
+{
+    struct rig *rig = run->rig;
+    for (const int *current_ma = cis_forward_currents_ma; *current_ma; current_ma++) {
+        const char *test = pool_format(&run->record->pool, "VF_%s_%d", led_names[led], *current_ma);
+        struct electrical reading;
+        if (!sequence_wants(run->tester, test) ||
+            *current_ma > run->plan->profile->ratings.max_led_current_ma)
+            continue;
+        if (!rig_set_board(rig, BOARD_LED_HOLD, led + 1, error) ||
+            !rig_drive(rig, ROLE_LED, *current_ma, error) ||
+            !rig_measure_source(rig, ROLE_LED, &reading, error))
+            return false;
+        unit_run_reading(run, test, reading.volts,
+                         reading.at_limit ? "the source's voltage limit: the LED is open" : NULL);
+    }
+    return rig_drive(rig, ROLE_LED, 0, error);
+}
+
+static bool read_electrical(struct unit_run *run, struct error *error)
+{
+    bool ok = rig_drive(run->rig, ROLE_LED, 0, error) && unit_run_supply_current(run, error);
+    if (run->ended_because || !rig_has(run->rig, ROLE_LED) || isnan(run->plan->profile->led.max_volts))
+        return ok;
+    ok = ok && unit_run_step(run, "forward voltages", error);
+    for (enum led led = LED_RED; ok && led < LED_COUNT; led++)
+        ok = read_forward_voltages(run, led, error);
+    return ok;
+}
+
+static bool test_cis(struct unit_run *run, struct error *error)
+{
+    const struct led_settings *timing = &run->plan->profile->led;
+    struct cis_run cis = {.run = run, .conditions = scene_conditions_unstated(), .reached_c = NAN};
+    return (isnan(timing->clock_mhz) || rig_set_board(run->rig, BOARD_CLOCK_MHZ, timing->clock_mhz, error)) &&
+           (isnan(timing->line_us) || rig_set_board(run->rig, BOARD_LINE_US, timing->line_us, error)) &&
+           rig_set_board(run->rig, BOARD_CLOCKS, 1, error) &&
+           unit_run_temperature(run, SCENE_CIS_DARK, &cis.reached_c, &cis.conditions.temperature_c, error) &&
+           (!wants_adjustment(run->tester) || adjust_leds(&cis, error)) &&
+           take_scenes(&cis, TARGET_WHITE, error) && take_scenes(&cis, TARGET_MTF, error) &&
+           (run->ended_because || read_electrical(run, error));
+}
+
+const struct sequence cis_sequence = {plan_cis, test_cis, .extra_steps = 3};

@@ -1,0 +1,97 @@
+/* A family's test sequence, and one unit's passage through it. A sequence only acquires scenes and readings;
+ * the values come from the same analysis as for a capture folder. */
+#pragma once
+
+#include <pthread.h>
+#include <string.h>
+
+#include "base/checksum.h"
+#include "fixtures/capture_writer.h"
+#include "station/sequences/tester.h"
+
+struct unit_run;
+
+struct sequence {
+    /* Fills in tester->schedule, and refuses a rig that cannot do what the table requires. */
+    bool (*plan)(struct tester *tester, struct error *error);
+
+    /* Runs with the unit powered. False for a fault or an abort; a bad unit is no failure of the sequence. */
+    bool (*test)(struct unit_run *run, struct error *error);
+    int extra_steps; /* beyond one for each scene, for showing progress */
+};
+
+extern const struct sequence ccd_sequence;
+extern const struct sequence cis_sequence;
+
+/* A scene on its way through analysis and to disk, while the next is captured. */
+struct scene_job {
+    struct unit_run *run;
+    int scene;
+    struct burst burst;
+    struct scene_conditions conditions;
+    bool is_analysed; /* already, by a servo */
+    struct file_digest digests[MAX_BURST];
+    bool ok;
+    struct error error;
+};
+
+struct unit_run {
+    struct tester *tester;
+    struct rig *rig;
+    const struct plan *plan;
+    struct record *record;
+    struct analysis *analysis;
+    struct capture_writer kept; /* its folder is NULL unless frames are kept */
+
+    const char *ended_because; /* set to skip all that remains; it becomes those tests' note */
+    const char *step;
+    int step_number;
+    double step_started_s;
+
+    struct scene_job job;
+    pthread_t worker;
+    bool has_job, has_worker;
+};
+
+/* Powers the unit, runs the sequence unless the record already has a fault, makes the rig safe, and adds the
+ * results. */
+void unit_run_perform(struct tester *tester, struct record *record);
+
+/* For plan(): schedules the scenes of every row of the table. `can_take` vets each; an optional row that the
+ * rig cannot serve is left out. */
+MUST_CHECK bool sequence_schedule(struct tester *tester,
+                                  bool (*can_take)(struct tester *, int scene, const char *purpose,
+                                                   struct error *),
+                                  struct error *error);
+
+/* Whether the table names the test. */
+bool sequence_wants(const struct tester *tester, const char *test);
+
+/* Ends the step before, recording its time. False on an abort. */
+MUST_CHECK bool unit_run_step(struct unit_run *run, const char *name, struct error *error);
+
+/* Analyses frames at once, as a trial that a later take replaces. */
+MUST_CHECK bool unit_run_try(struct unit_run *run, int scene, const struct burst *burst,
+                             struct scene_conditions conditions, struct error *error);
+
+/* Takes over the frames as the scene's final ones, and analyses and keeps them in the background. */
+MUST_CHECK bool unit_run_accept(struct unit_run *run, int scene, struct burst *burst,
+                                struct scene_conditions conditions, bool is_analysed, struct error *error);
+
+/* Waits for the background. Only after this may the analysis be read. */
+MUST_CHECK bool unit_run_drain(struct unit_run *run, struct error *error);
+
+/* Sets ended_because if the user asked to stop at the first failure and there is one. */
+MUST_CHECK bool unit_run_check_failures(struct unit_run *run, struct error *error);
+
+void unit_run_reading(struct unit_run *run, const char *test, double value, const char *note);
+
+/* Fails the unit as "dead" or "shorted", and ends the run. */
+void unit_run_condemn(struct unit_run *run, const char *test, const char *note);
+
+/* Reads IDD, and condemns a unit that draws too little or has a rail in its limit. */
+MUST_CHECK bool unit_run_supply_current(struct unit_run *run, struct error *error);
+
+/* Brings the chuck to the scene's temperature, unless *reached_c says that it is there. */
+MUST_CHECK bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, double *measured_c,
+                                     struct error *error);

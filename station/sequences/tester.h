@@ -1,0 +1,71 @@
+/* Tests live units, one after another, on one rig to one recipe. `run` and `serve` both drive this. */
+#pragma once
+
+#include "fixtures/rigs/light.h"
+#include "station/journal.h"
+#include "station/recipe.h"
+
+/* As on the command line; see TESTER_OPTIONS. */
+struct tester_options {
+    const char *rig, *device, *mode, *limits, *db, *keep, *defects;
+    struct run_labels labels;
+    int seed;
+    double defect_rate;
+    bool stop_on_fail;
+};
+
+#define TESTER_OPTIONS(type) \
+    {TEXT_OPTION("rig", type, tester.rig), "FILE|sim", "the rig file (default: sim, the simulated bench)"}, \
+        {TEXT_OPTION("device", type, tester.device), "D", "a shipped part, or the path of a profile", true}, \
+        MODE_OPTION_AT(type, tester.mode), LIMITS_OPTION_AT(type, tester.limits), \
+        LABEL_OPTIONS(type, tester.labels), DB_OPTION_AT(type, tester.db), \
+        {TEXT_OPTION("keep", type, tester.keep), "DIR", "leave a capture folder there for each run"}, \
+        {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
+         "end a unit's run at its first failure"}, \
+        {WHOLE_OPTION("seed", type, tester.seed, 0, 2147483647), "N", \
+         "simulated: the same seed gives the same units and noise"}, \
+        {TEXT_OPTION("defect", type, tester.defects), "NAME,...", \
+         "simulated: give every unit these defects"}, \
+    { \
+        NUMBER_OPTION("defect-rate", type, tester.defect_rate, 0, 1), "P", \
+            "simulated: the share of units that get a defect by seed" \
+    }
+
+/* What a sequence has settled before the first unit, or remembers from the last. */
+struct schedule {
+    scene_set scenes;
+    double temperatures_c[MAX_SCENES]; /* NAN for whatever it is */
+    struct light_path light;
+    struct servo_memory {
+        double setting, exponent; /* a good first guess for the next unit */
+    } servos[MAX_SCENES];
+};
+
+struct tester {
+    struct tester_options options;
+    struct recipe *recipe;
+    struct rig *rig;
+    struct journal journal;
+    const struct sequence *sequence;
+    struct schedule schedule;
+    int units_tested;
+    int lifeless_in_a_row; /* dead or shorted */
+    struct tester **exit_guard;
+};
+
+/* Loads and checks everything, and opens no port. The options' texts must outlast it. NULL on failure. */
+MUST_CHECK struct tester *tester_open(const struct tester_options *options, struct attendant *attendant,
+                                      struct error *error);
+
+/* Makes the rig safe if it is not. */
+void tester_close(struct tester *tester);
+
+/* Makes the rig ready and safe for a unit to go in, waiting up to `patience_s` for an instrument. */
+MUST_CHECK bool tester_prepare(struct tester *tester, double patience_s, struct error *error);
+
+/* One whole run. The rig is safe and the verdict is logged when it returns. A NULL serial is numbered by the
+ * log. The caller frees the record. */
+struct record tester_test(struct tester *tester, const char *serial);
+
+/* Whether so many units in a row were dead or shorted that the fixture is the likelier cause. */
+bool tester_suspects_fixture(const struct tester *tester, struct error *advice);

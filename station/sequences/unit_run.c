@@ -1,0 +1,247 @@
+#include <math.h>
+
+#include "base/clock.h"
+#include "base/file.h"
+#include "base/number.h"
+#include "base/parallel.h"
+#include "base/utf8.h"
+#include "fixtures/rigs/power.h"
+#include "station/sequences/sequence.h"
+
+enum { COMMON_STEPS = 2 }; /* power on, and power off */
+
+static void end_step(struct unit_run *run)
+{
+    const double now_s = room_now_s(&run->rig->room);
+    if (run->step)
+        record_add_detail(run->record,
+                          (struct detail){"step", run->step, NULL, NULL, now_s - run->step_started_s});
+    run->step = NULL;
+    run->step_started_s = now_s;
+}
+
+static void begin_step(struct unit_run *run, const char *name)
+{
+    const struct tester *tester = run->tester;
+    struct attendant *attendant = run->rig->room.attendant;
+    const int expected =
+        COMMON_STEPS + tester->sequence->extra_steps + __builtin_popcount(tester->schedule.scenes);
+    end_step(run);
+    run->step = pool_text(&run->record->pool, name);
+    run->step_number++;
+    attendant->show_step(attendant, name, run->step_number,
+                         expected > run->step_number ? expected : run->step_number);
+}
+
+bool unit_run_step(struct unit_run *run, const char *name, struct error *error)
+{
+    begin_step(run, name);
+    if (run->rig->is_simulated)
+        clock_sleep_s(run->rig->sim.step_s);
+    return room_may_continue(&run->rig->room, error);
+}
+
+static bool analyse(struct unit_run *run, int scene, const struct burst *burst,
+                    struct scene_conditions conditions, struct error *error)
+{
+    struct frame_list frames = frame_list_of(burst->frames, burst->count, run->plan->scenes[scene].name);
+    return analysis_add_scene(run->analysis, scene, &frames.source, conditions, error) ||
+           FAIL_WITHIN(error, "camera");
+}
+
+static bool keep(struct scene_job *job)
+{
+    struct capture_writer *kept = &job->run->kept;
+    const struct burst *burst = &job->burst;
+    const char *name = job->run->plan->scenes[job->scene].name;
+    bool ok = capture_writer_add_scene(kept, name, burst->frames, burst->count, job->conditions, &job->error);
+    for (int i = 0; ok && i < burst->count; i++) {
+        const char *file = capture_writer_frame_name(&kept->pool, name, burst->frames, i, burst->count);
+        ok = checksum_file(path_join(&kept->pool, kept->folder, file), &job->digests[i], &job->error);
+    }
+    return ok;
+}
+
+static void *work(void *argument)
+{
+    struct scene_job *job = argument;
+    job->ok =
+        (job->is_analysed || analyse(job->run, job->scene, &job->burst, job->conditions, &job->error)) &&
+        (!job->run->kept.folder || keep(job));
+    return NULL;
+}
+
+bool unit_run_drain(struct unit_run *run, struct error *error)
+{
+    struct scene_job *job = &run->job;
+    if (!run->has_job)
+        return true;
+    if (run->has_worker)
+        pthread_join(run->worker, NULL);
+    run->has_job = run->has_worker = false;
+    const char *name = run->plan->scenes[job->scene].name;
+    for (int i = 0; job->ok && run->kept.folder && i < job->burst.count; i++)
+        record_add_detail(run->record,
+                          (struct detail){"frame", name,
+                                          capture_writer_frame_name(&run->record->pool, name,
+                                                                    job->burst.frames, i, job->burst.count),
+                                          checksum_text(job->digests[i].checksum).text,
+                                          (double)job->digests[i].bytes});
+    burst_free(&job->burst);
+    return job->ok || FAIL(error, "%s", job->error.message);
+}
+
+bool unit_run_try(struct unit_run *run, int scene, const struct burst *burst,
+                  struct scene_conditions conditions, struct error *error)
+{
+    return unit_run_drain(run, error) && analyse(run, scene, burst, conditions, error);
+}
+
+bool unit_run_accept(struct unit_run *run, int scene, struct burst *burst, struct scene_conditions conditions,
+                     bool is_analysed, struct error *error)
+{
+    if (!unit_run_drain(run, error))
+        return false;
+    run->job = (struct scene_job){run, scene, *burst, conditions, is_analysed};
+    *burst = (struct burst){0};
+    run->has_job = true;
+    /* A few lines take less time to analyse than a thread takes to start. */
+    const bool is_long = run->plan->profile->family != FAMILY_CIS || run->kept.folder;
+    run->has_worker = is_long && parallel_start(&run->worker, work, &run->job);
+    if (!run->has_worker)
+        work(&run->job);
+    return true;
+}
+
+bool unit_run_check_failures(struct unit_run *run, struct error *error)
+{
+    if (!run->tester->options.stop_on_fail || run->ended_because)
+        return true;
+    if (!unit_run_drain(run, error))
+        return false;
+    if (recipe_has_failure(run->tester->recipe, run->analysis))
+        run->ended_because = "not measured: the run stopped at its first failure";
+    return true;
+}
+
+void unit_run_reading(struct unit_run *run, const char *test, double value, const char *note)
+{
+    analysis_set_reading(run->analysis, plan_find_test(run->plan, test), value, note);
+}
+
+void unit_run_condemn(struct unit_run *run, const char *test, const char *note)
+{
+    unit_run_reading(run, test, 1, note);
+    run->ended_because = pool_format(&run->record->pool, "not measured: the unit is %s", test);
+}
+
+static void condemn_short(struct unit_run *run, const struct supply_rail *rail)
+{
+    unit_run_condemn(run, "shorted",
+                     pool_format(&run->record->pool,
+                                 "%s went into its limit of %g mA; check that the unit is "
+                                 "the right way round",
+                                 rail->name, rail->current_limit_ma));
+}
+
+bool unit_run_supply_current(struct unit_run *run, struct error *error)
+{
+    const struct profile *profile = run->plan->profile;
+    const struct supply_rail *shorted = NULL;
+    double current_ma = NAN;
+    if (!unit_run_step(run, "supply current", error) ||
+        !rig_supply_current(run->rig, &current_ma, &shorted, error))
+        return false;
+    if (!isnan(current_ma))
+        unit_run_reading(run, "IDD", current_ma, NULL);
+    if (shorted)
+        condemn_short(run, shorted);
+    else if (profile->supply_count > 0 && current_ma < profile->supplies[0].min_current_ma)
+        unit_run_condemn(run, "dead", "it draws no current; check that it is seated in the socket");
+    return unit_run_check_failures(run, error);
+}
+
+bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, double *measured_c,
+                          struct error *error)
+{
+    const double scheduled_c = run->tester->schedule.temperatures_c[scene];
+    const double wanted_c = isnan(scheduled_c) ? run->plan->profile->conditions.room_c : scheduled_c;
+    const bool must_move = rig_has(run->rig, ROLE_CHUCK) && !isnan(wanted_c) && wanted_c != *reached_c;
+    if (must_move && (!unit_run_step(run, pool_format(&run->record->pool, "to %g C", wanted_c), error) ||
+                      !rig_reach_temperature(run->rig, wanted_c, error)))
+        return false;
+    *reached_c = wanted_c;
+    /* A person is asked once for each temperature, and an instrument for every scene. */
+    return (!must_move && run->rig->instruments[ROLE_CHUCK].driver == &manual_driver) ||
+           rig_read_temperature(run->rig, measured_c, error);
+}
+
+static bool acquire(struct unit_run *run, struct error *error)
+{
+    const struct tester *tester = run->tester;
+    const struct record *record = run->record;
+    const struct supply_rail *shorted = NULL;
+    if (tester->options.keep &&
+        !capture_writer_open(
+            &run->kept, tester->options.keep,
+            pool_format(&run->record->pool, "%06lld-%s", (long long)record->run, record->serial), error))
+        return false;
+    if (!unit_run_step(run, "power on", error) || !rig_power_up(run->rig, &shorted, error))
+        return false;
+    if (!shorted)
+        return tester->sequence->test(run, error);
+    condemn_short(run, shorted);
+    return true;
+}
+
+static bool finish_keeping(struct unit_run *run, struct error *error)
+{
+    struct record *record = run->record;
+    struct buffer readings = {0};
+    for (int test = 0; test < run->plan->test_count; test++)
+        if (run->analysis->readings[test].has_value)
+            buffer_format(&readings, "%s = %s\n", run->plan->tests[test].name,
+                          number_exact(run->analysis->readings[test].value).text);
+    const struct capture_summary summary = {
+        .device = run->plan->profile->folder ? NULL : record->device,
+        .profile_text = record->profile_text,
+        .limits_text = record->limits_text,
+        .serial = record->serial,
+        .lot = record->lot,
+        .mode = record->mode,
+        .simulated = run->rig->is_simulated,
+        .signal = &run->analysis->signal,
+        .readings = buffer_finish(&readings, &record->pool),
+    };
+    record->frames_folder = utf8_repair(&record->pool, path_absolute(&record->pool, run->kept.folder));
+    return capture_writer_finish(&run->kept, &summary, error);
+}
+
+void unit_run_perform(struct tester *tester, struct record *record)
+{
+    struct rig *rig = tester->rig;
+    const struct plan *plan = &tester->recipe->plan;
+    struct unit_run run = {tester, rig, plan, record, analysis_create(plan, &rig->signal)};
+    const double started_s = room_now_s(&rig->room);
+    struct error error;
+    const bool completed = !record->fault && acquire(&run, &error);
+    record->aborted = !completed && room_is_aborting(&rig->room);
+    if (!completed && !record->aborted && !record->fault)
+        record_fault(record, error.message);
+
+    begin_step(&run, "power off");
+    if (!rig_make_safe(rig, &error))
+        record_fault(record, error.message);
+    if (!unit_run_drain(&run, &error))
+        record_fault(record, error.message);
+    if (run.kept.folder && !finish_keeping(&run, &error))
+        record_fault(record, error.message);
+    end_step(&run);
+
+    const char *note =
+        completed ? "not measured: the rig has no means to" : "not measured: the run did not finish";
+    recipe_judge(tester->recipe, run.analysis, run.ended_because ? run.ended_because : note, record);
+    record->duration_s = room_now_s(&rig->room) - started_s;
+    capture_writer_free(&run.kept);
+    analysis_free(run.analysis);
+}

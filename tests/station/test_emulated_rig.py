@@ -1,0 +1,210 @@
+"""Whole runs through the real serial drivers."""
+import os
+import signal
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from support.bench import TIMEOUT_S, Bench
+from support.captures import CIS
+
+FAULTS = ["lost", "mute", "garbled", "late", "unplugged"]
+
+
+@pytest.mark.parametrize("device", ["ICX649BKA", None, CIS])
+def test_a_whole_run(tmp_path, device):
+    with Bench(tmp_path, device) as bench:
+        run = bench.run("--keep", "kept", status=0)
+    assert run["source"] == "rig" and not bench.left_on
+    assert bench.pixgauge.inspect(run["frames_folder"]).values().items() >= run.values().items()
+    assert "E3631A" in dict(bench.pixgauge.sql("SELECT role, identity FROM instruments"))["supply"]
+
+
+def test_the_order_of_power_and_heat(tmp_path):
+    with Bench(tmp_path) as bench:
+        bench.run(status=0)
+    supply = [request for request in bench.transcript("supply") if request.startswith(("APPL ", "OUTP "))]
+    down = ["APPL N25V,0,0.03", "APPL P25V,0,0.03", "OUTP OFF"]
+    assert supply == [*down, "APPL P6V,0,0.001", "APPL P25V,0,0.03", "APPL N25V,0,0.03", "OUTP ON",
+                      "APPL P25V,15,0.03", "APPL N25V,-8,0.03", *down]
+    assert [request[3:7] for request in bench.transcript("chuck") if request.startswith("*1c")] == ["09c4", "1770"]
+    requests = [request for _, request in bench.transcript()]
+    assert requests.index("APPL N25V,-8,0.03") < requests.index("CLOC:STAT 1")
+    assert requests[::-1].index("APPL N25V,0,0.03") < requests[::-1].index("CLOC:STAT 0")
+    lamp = bench.transcript("lamp")
+    assert lamp.index(":SENS:VOLT:PROT 5") < lamp.index(":OUTP ON")
+
+
+def test_the_white_target_stays_until_its_last_scene(tmp_path):
+    with Bench(tmp_path, CIS) as bench:
+        bench.run(status=0)
+    events = "".join(request[-1] if role == "target" else "." for role, request in bench.transcript()
+                     if request.startswith(("pos=", "LINE:DATA")))
+    assert events.strip(".").replace(".", "") == "12" and events.endswith("2...")
+
+
+@pytest.mark.parametrize("rig, limits, message", [
+    ({"supply": {"volts": "VDD: 16"}}, "Vdt,,16,mV,", "beyond the SMALL's rating"),
+    ({"supply": {"outputs": "VDD: P6V, VL: N25V"}}, "Vdt,,16,mV,", "P6V cannot give 15 V"),
+    ({"lamp": {"condition_i_ma": 1200}}, "Vdt,,16,mV,", "beyond its rating"),
+    ({}, "Vdt,,16,mV,85", "beyond the SMALL's rating"), ({}, "Vdt,,16,mV,40\ndVdt,,4,mV,", "another test needs it"),
+    ({"attenuator": {"positions": "0.002, 0.04"}}, "Sm,,1,%,", "cannot give 500 times"),
+    ({"filter": {"positions": "clear, red"}}, "Lcg,,3,%,", 'no position "green"'),
+    ({"chuck": {"driver": "tc-702"}}, "Vdt,,16,mV,", 'did you mean "tc720"?')])
+def test_what_cannot_be_done_safely_is_refused_before_anything_is_sent(tmp_path, rig, limits, message):
+    with Bench(tmp_path, rig=rig) as bench:
+        table = bench.pixgauge.write("ours.csv", "test,min,max,unit,temperature_c\n" + limits)
+        assert message in bench.pixgauge.refusal(*bench.arguments, "--serial", "A1", "--limits", table)
+    assert bench.transcript() == []
+
+
+def test_too_much_led_current_is_refused(tmp_path):
+    with Bench(tmp_path, CIS, rig={"led": {"current_ma": 61}}) as bench:
+        assert "rating of 60 mA" in bench.pixgauge.refusal(*bench.arguments, "--serial", "A1")
+    assert bench.transcript() == []
+
+
+def test_a_rig_file_can_override_the_boards_commands(tmp_path):
+    with Bench(tmp_path, rig={"board": {"exposure": "SHUTTER {}"}}) as bench:
+        bench.run(status=0)
+    assert {"SHUTTER 0.01", "SHUTTER?"} <= set(bench.transcript("board"))
+
+
+def test_a_shorted_unit_gets_no_second_rail(tmp_path):
+    with Bench(tmp_path, defect="shorted") as bench:
+        assert bench.run(status=1).having("FAIL") == ["shorted"]
+    assert "APPL N25V,-8,0.03" not in bench.transcript("supply") and not bench.left_on
+
+
+def test_swapped_instruments_are_named_and_not_driven(tmp_path):
+    swapped = {"supply": {"port": tmp_path / "meter"}, "meter": {"port": tmp_path / "supply"}}
+    with Bench(tmp_path, rig=swapped) as bench:
+        fault = bench.run(status=2)["fault"]
+        checked = {line["role"]: line for line in bench.pixgauge.lines("rig", "check", bench.rig, status=2)}
+    assert "supply (e3631a on" in fault and "wrong instrument" in fault and "34401A" in fault
+    assert not any(request.startswith(("APPL", "OUTP")) for request in bench.transcript("meter"))
+    assert {role for role, line in checked.items() if not line["ok"]} == {"supply", "meter"}
+    assert "FW102C" in checked["filter"]["identity"]
+
+
+@pytest.mark.parametrize("change, message", [({"baud": 19200}, "set to 19200 baud"), ({"port": "absent"}, "no such port"),
+                                             ({"port": "rig.ini"}, "serial port"), ({"port": "lamp"}, "in use")])
+def test_rig_check_says_what_is_wrong(tmp_path, change, message):
+    with Bench(tmp_path, rig={"shutter": change}) as bench:
+        lines = bench.pixgauge.lines("rig", "check", "--rig", bench.rig, "--device", bench.device, status=2)
+    assert [line["role"] for line in lines if message in (line["problem"] or "")] == ["shutter"]
+
+
+@pytest.mark.parametrize("command, message", [("sleep 60", "did not finish within"), ("true", "the file is empty"),
+                                              ("sh -c 'echo no camera >&2&&exit 4'", "status 4: no camera"),
+                                              ("echo $(touch x) {out}", "wrote no frame"), ("absent", "no program")])
+def test_a_grabber_that_fails(tmp_path, command, message):
+    with Bench(tmp_path, rig={"camera": {"command": command, "timeout_s": 1}}) as bench:
+        fault = bench.run(status=2)["fault"]
+    assert fault.startswith("camera (command)") and message in fault
+    assert not bench.left_on and not (tmp_path / "x").exists()
+
+
+def test_lag_needs_a_grabber_that_keeps_frames_together(tmp_path):
+    with Bench(tmp_path) as bench:
+        bench.rig.write_text(bench.rig.read_text().replace("{count}", "3").replace("[camera]", "[camera]\nframes = 2"))
+        limits = bench.pixgauge.write("lag.csv", "test,min,max,unit\nLag,,0.5,%\n")
+        assert "not consecutive" in bench.run("--limits", limits, status=2)["fault"]
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 30
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def start_and_wait_for_heat(bench):
+    process = bench.pixgauge.start(*bench.arguments, "--serial", "A1")
+    wait_for(lambda: "*30000124" in bench.transcript("chuck"))
+    return process
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_aborts_and_the_rig_is_made_safe_once(tmp_path, number):
+    with Bench(tmp_path, rig={"chuck": {"stable_s": 500}}) as bench, start_and_wait_for_heat(bench) as process:
+        process.send_signal(number)
+        process.send_signal(number)
+        assert process.wait(60) == 3
+    assert not bench.left_on and bench.transcript("supply").count("OUTP OFF") == 2  # before the unit, and after
+    assert bench.pixgauge.sql("SELECT verdict, bin FROM runs") == [("ABORTED", 0)]
+
+
+def test_a_killed_run_shows_as_aborted_and_the_next_start_makes_the_rig_safe(tmp_path):
+    with Bench(tmp_path, rig={"chuck": {"stable_s": 500}}) as bench:
+        with start_and_wait_for_heat(bench) as process:
+            process.kill()
+        bench.pixgauge(*bench.arguments, status=0)
+    assert bench.pixgauge.sql("SELECT serial, verdict FROM runs") == [("A1", "ABORTED")] and not bench.left_on
+
+
+def test_a_closed_output_pipe_ends_the_batch_safely(tmp_path):
+    with Bench(tmp_path, CIS) as bench, bench.pixgauge.start(*bench.arguments) as process:
+        process.stdout.close()
+        process.stdin.write("A1\nA2\n")
+        process.stdin.flush()
+        assert process.wait(60) != 0
+    assert not bench.left_on and bench.pixgauge.sql("SELECT serial, verdict FROM runs") == [("A1", "PASS")]
+    assert bench.transcript("supply").count("OUTP OFF") == 2
+
+
+def test_ctrl_c_at_the_prompt_logs_nothing(tmp_path):
+    with Bench(tmp_path, CIS) as bench, bench.pixgauge.start(*bench.arguments) as process:
+        wait_for(lambda: "sensors=0" in bench.transcript("target"))
+        process.send_signal(signal.SIGINT)
+        process.wait(60)
+    assert not bench.left_on and not bench.pixgauge.db.exists()
+
+
+def test_the_station_carries_on_once_an_instrument_is_back(tmp_path):
+    with Bench(tmp_path, CIS, fault=("unplugged", 120, 1.5)) as bench:
+        first, second = bench.pixgauge.lines(*bench.arguments, stdin="A1\nA2\n", status=2)
+    assert (first["verdict"], second["verdict"]) == ("ERROR", "PASS")
+    assert f"{bench.faulted_role} (" in first["fault"] and not bench.left_on
+
+
+def test_clean_up_has_a_deadline_and_goes_on_past_a_silent_instrument(tmp_path):
+    rig = {"led": {"baud": 300, "timeout_s": 500}, "station": {"clean_up_s": 12}}
+    with Bench(tmp_path, CIS, rig=rig) as bench:
+        assert "NOT SAFE, switch it off by hand: led" in bench.run(status=2, timeout=100)["fault"]
+    assert bench.left_on == {"led"}
+
+
+def is_near(value, expected):
+    return value == pytest.approx(expected, rel=0.04, abs=0.02) if expected is not None else value is None
+
+
+def check_one_fault(folder, device, kind, number, clean):
+    with Bench(folder, device, fault=(kind, number, 1000 if kind == "unplugged" else TIMEOUT_S * 1.5)) as bench:
+        run = bench.run()
+    where = f"{kind} at request {number}: {run['fault']}"
+    assert bench.left_on <= ({bench.faulted_role} if kind == "unplugged" else set()), where
+    assert run["verdict"] in ("PASS", "ERROR"), where
+    if run["verdict"] == "ERROR":
+        assert f"{bench.faulted_role} (" in run["fault"], where
+        return
+    # Noise moves the least MTF and the worst LU by more than it moves a mean.
+    wrong = {test: value for test, value in run.values().items() if not is_near(value, clean[test])
+             and not test.startswith(("LU", "MTF", "dVdt"))}
+    assert not wrong, where
+
+
+@pytest.mark.parametrize("device", [None, CIS])
+def test_a_fault_at_every_exchange(tmp_path, device):
+    """Each request meets one kind of fault, in rotation; with PIXGAUGE_TEST_THOROUGH, every kind."""
+    with Bench(tmp_path / "clean", device) as bench:
+        clean = bench.run(status=0).values()
+    numbers = range(1, len(bench.transcript()) + 1)
+    if os.environ.get("PIXGAUGE_TEST_THOROUGH"):
+        cases = [(kind, number) for number in numbers for kind in FAULTS]
+    else:
+        cases = [(FAULTS[(number + number // 5) % 5], number) for number in numbers]
+    assert len(cases) > 200
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda case: check_one_fault(tmp_path / "{}-{}".format(*case), device, *case, clean), cases))
