@@ -8,7 +8,7 @@
 
 #define NEVER_NULL __attribute__((returns_nonnull))
 
-_Noreturn void memory_exhausted(void);
+__attribute__((noreturn)) void memory_exhausted(void);
 
 /* Zeroed; release with free(). */
 NEVER_NULL void *memory_zeroed(size_t count, size_t size);

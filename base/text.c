@@ -133,8 +133,8 @@ static bool decode(const char *origin, struct bytes bytes, struct buffer *out, s
         return true;
     if (starts_with(bytes, "\xEF\xBB\xBF", 3)) {
         const char *at = text;
-        while (utf8_next(&at) != UTF8_INVALID)
-            continue;
+        for (bool is_valid = true; is_valid;)
+            is_valid = utf8_next(&at) != UTF8_INVALID;
         return FAIL(error, "%s:%d: the file is marked as UTF-8 but this line is not; retype it", origin,
                     line_at(text, (size_t)(at - text) - 1));
     }

@@ -36,9 +36,9 @@ static bool insert_start(struct database *database, struct record *record, struc
         !insert_document(database, record->limits_text, &limits_hash, error))
         return false;
     struct query query = query_start(
-        database,
-        "INSERT INTO run_start (uuid, serial, lot, device, mode, source, station, operator, note, "
-        "started_utc, version, profile_hash, limits_hash) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+        database, "INSERT INTO run_start (uuid, serial, lot, device, mode, source, station, operator, note, "
+                  "kind, override, started_utc, version, profile_hash, limits_hash) VALUES (?, ?, ?, ?, ?, "
+                  "?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
     const char *const values[] = {record->uuid,
                                   record->serial,
                                   record->lot,
@@ -48,6 +48,8 @@ static bool insert_start(struct database *database, struct record *record, struc
                                   record->station,
                                   record->operator_name,
                                   record->note,
+                                  record->kind,
+                                  record->override,
                                   record->started_utc,
                                   record->version,
                                   record->profile_text ? profile_hash.text : NULL,

@@ -46,6 +46,9 @@ struct method_settings {
     enum shading_scene shading_scene;
     bool channel_uniformity;
     bool exclude_vertical_dark;
+    double stain_fraction;
+    int stain_max_px;
+    double dead_fraction, max_lost_percent; /* in a calibration table */
     int mtf_window_px;
     int linearity_lines;
 };
@@ -81,6 +84,19 @@ struct led_settings {
     int max_captures;
 };
 
+/* A sensor with registers. The datasheet gives only the address and the map. */
+struct chip_settings {
+    const char *map; /* a CSV file */
+    int address, bank_register;
+    int id_bank, id_high, id_low;
+    int apply_0, apply_1, apply_2,
+        apply_3;   /* in each bank, the register that takes a 1 to apply it; -1 for none */
+    int yuv_order; /* with neither swap set, counted from PIXELS_YUYV */
+    bool rgb_low_byte_first;
+    int settle_frames;     /* for automatic exposure */
+    const char *data_pins; /* from the lowest bit up */
+};
+
 struct profile {
     struct pool pool;
     const char *origin; /* the file, for messages */
@@ -99,6 +115,7 @@ struct profile {
     struct condition_settings conditions;
     struct ratings ratings;
     struct led_settings led;
+    struct chip_settings chip;
     struct supply_rail supplies[MAX_SUPPLIES]; /* in the order of power-up */
     int supply_count;
 };

@@ -70,6 +70,10 @@ static const struct setting method_keys[] = {
     CHOICE_SETTING(struct method_settings, shading_scene, shading_scenes),
     FLAG_SETTING(struct method_settings, channel_uniformity),
     FLAG_SETTING(struct method_settings, exclude_vertical_dark),
+    NUMBER_SETTING(struct method_settings, stain_fraction, 0.001, 1),
+    WHOLE_SETTING(struct method_settings, stain_max_px, 32, 1500),
+    NUMBER_SETTING(struct method_settings, dead_fraction, 0.001, 1),
+    NUMBER_SETTING(struct method_settings, max_lost_percent, 0, 100),
     WHOLE_SETTING(struct method_settings, mtf_window_px, 2, 1000),
     WHOLE_SETTING(struct method_settings, linearity_lines, 1, 10000),
     {0},
@@ -114,6 +118,26 @@ static const struct setting led_keys[] = {
     {0},
 };
 
+static const char *const yuv_orders[] = {"yuyv", "yvyu", "uyvy", "vyuy", NULL};
+
+static const struct setting chip_keys[] = {
+    WORD_SETTING(struct chip_settings, map),
+    WHOLE_SETTING(struct chip_settings, address, 1, 127),
+    WHOLE_SETTING(struct chip_settings, bank_register, 0, 255),
+    WHOLE_SETTING(struct chip_settings, id_bank, 0, 3),
+    WHOLE_SETTING(struct chip_settings, id_high, 0, 255),
+    WHOLE_SETTING(struct chip_settings, id_low, 0, 255),
+    WHOLE_SETTING(struct chip_settings, apply_0, -1, 255),
+    WHOLE_SETTING(struct chip_settings, apply_1, -1, 255),
+    WHOLE_SETTING(struct chip_settings, apply_2, -1, 255),
+    WHOLE_SETTING(struct chip_settings, apply_3, -1, 255),
+    CHOICE_SETTING(struct chip_settings, yuv_order, yuv_orders),
+    FLAG_SETTING(struct chip_settings, rgb_low_byte_first),
+    WHOLE_SETTING(struct chip_settings, settle_frames, 1, 1000),
+    WORD_SETTING(struct chip_settings, data_pins),
+    {0},
+};
+
 static const struct setting supply_keys[] = {
     NUMBER_SETTING(struct supply_rail, volts, -200, 200),
     NUMBER_SETTING(struct supply_rail, min_volts, -200, 200),
@@ -143,6 +167,10 @@ static void set_defaults(struct profile *profile)
         .overlight = 500,
         .shading_scene = profile->mosaic == MOSAIC_MONO ? SHADING_FLAT : SHADING_EITHER,
         .channel_uniformity = true,
+        .stain_fraction = 0.02,
+        .stain_max_px = 160,
+        .dead_fraction = 0.1,
+        .max_lost_percent = 5,
         .mtf_window_px = 6,
         .linearity_lines = 9,
     };
@@ -165,6 +193,13 @@ static void set_defaults(struct profile *profile)
         .stray_floor = 5,
     };
     profile->ratings = (struct ratings){NAN, NAN, NAN};
+    profile->chip = (struct chip_settings){.bank_register = 0xEF,
+                                           .id_low = 1,
+                                           .apply_0 = -1,
+                                           .apply_1 = -1,
+                                           .apply_2 = -1,
+                                           .apply_3 = -1,
+                                           .settle_frames = 30};
     profile->led = (struct led_settings){NAN, 0.02, NAN, NAN, NAN, NAN, NAN, 6};
 }
 
@@ -189,8 +224,8 @@ static bool read_supply(struct profile *profile, const struct ini *ini, const ch
 
 static bool read_sections(struct profile *profile, const struct ini *ini, struct error *error)
 {
-    static const char *const sections[] = {"device",  "raster", "line",        "method", "conditions",
-                                           "ratings", "led",    "supply NAME", NULL};
+    static const char *const sections[] = {"device",  "raster", "line", "method",      "conditions",
+                                           "ratings", "led",    "chip", "supply NAME", NULL};
     for (size_t i = 0; i < ini->entry_count; i++) {
         const struct ini_entry *entry = &ini->entries[i];
         int unused = 0;
@@ -212,6 +247,7 @@ static bool read_sections(struct profile *profile, const struct ini *ini, struct
            settings_read(ini, "method", method_keys, &profile->method, error) &&
            settings_read(ini, "conditions", condition_keys, &profile->conditions, error) &&
            settings_read(ini, "ratings", rating_keys, &profile->ratings, error) &&
+           settings_read(ini, "chip", chip_keys, &profile->chip, error) &&
            settings_read(ini, "led", led_keys, &profile->led, error);
 }
 
@@ -223,6 +259,8 @@ static bool check_raster(const struct profile *profile, const struct ini *ini, s
         return false;
     if (!frame_check_size(raster->width, raster->height, error))
         return FAIL_WITHIN(error, "%s: [raster]", ini->origin);
+    if (profile->family == FAMILY_CMOS && profile->mosaic == MOSAIC_CYGM)
+        return FAIL(error, "%s: the cmos family has no CYGM methods; use family = ccd", ini->origin);
     const int least_rows = raster->fast_rows ? raster->fast_rows : raster->height;
     if (raster->fast_rows >= raster->height || least_rows < 16)
         return FAIL(error, "%s: fast_rows must be at least 16, and less than height", ini->origin);

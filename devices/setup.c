@@ -5,6 +5,8 @@
 #include "base/settings.h"
 
 const char *const led_names[] = {"red", "green", "blue", "rgb", NULL};
+const char *const pixel_format_names[] = {"raw10",  "yuyv",   "yvyu",   "uyvy", "vyuy",
+                                          "rgb565", "rgb555", "rgb444", NULL};
 static const char *const flips[] = {"none", "x", "y", "xy", NULL};
 static const char *const clamps[] = {"unknown", "on", "off", NULL};
 

@@ -23,6 +23,21 @@ enum led { LED_RED, LED_GREEN, LED_BLUE, LED_COUNT, LED_ALL = LED_COUNT };
 /* "red", "green", "blue", "rgb" */
 extern const char *const led_names[];
 
+/* The YUV orders follow from the first by the two swaps, taken as bits. */
+enum pixel_format {
+    PIXELS_RAW10,
+    PIXELS_YUYV,
+    PIXELS_YVYU,
+    PIXELS_UYVY,
+    PIXELS_VYUY,
+    PIXELS_RGB565,
+    PIXELS_RGB555,
+    PIXELS_RGB444,
+    PIXEL_FORMATS
+};
+enum { SWAP_U_AND_V = 1, SWAP_LUMA_AND_CHROMA = 2 };
+extern const char *const pixel_format_names[];
+
 struct scene_setup {
     enum light light;
     double times_standard;
@@ -36,6 +51,7 @@ struct scene_setup {
     enum led led;
     double on_time_fraction;
     enum target target;
+    enum pixel_format format;
 };
 
 /* What a capture states about one scene; NAN where it is silent. */

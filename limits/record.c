@@ -1,5 +1,6 @@
 #include "limits/record.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
 #include <time.h>
@@ -105,4 +106,17 @@ const struct attachment *record_find_attachment(const struct record *record, con
 bool record_is_simulated(const struct record *record)
 {
     return record->source && strcmp(record->source, "sim") == 0;
+}
+
+bool detail_defect_box(const struct detail *detail, int box[4])
+{
+    const char *at = strcmp(detail->kind, "defect") == 0 ? detail->name : NULL;
+    for (int i = 0; i < 4; i++) {
+        char *end = NULL;
+        if (!at || !*at)
+            return false;
+        box[i] = (int)strtol(at + 1, &end, 10);
+        at = end;
+    }
+    return true;
 }

@@ -30,6 +30,7 @@ struct result {
  *   frame       scene, path, checksum, bytes
  *   instrument  role, driver, identity
  *   step        step, -, -, seconds
+ *   defect      its kind, "[x,y,width,height]", -, its size
  *   adjustment  colour, on-time in us, -, Vpmax */
 struct detail {
     const char *kind, *subject, *name, *text; /* the last two may be NULL */
@@ -48,9 +49,12 @@ struct record {
     int64_t run; /* 0 until it is in the log */
     const char *uuid, *started_utc, *version;
     const char *serial, *lot, *device, *mode, *source, *station, *operator_name, *note;
+    const char *kind;     /* "test", which alone counts towards yield; "calibration", "reference" or "emva" */
+    const char *override; /* who let the station test while it was not to be trusted, and why */
     const char *serial_prefix; /* for a serial that the log is to number */
     const char *profile_text, *limits_text;
     const char *frames_folder;
+    const char *tables_folder, *later_problem; /* from after the run was logged, so only shown */
 
     enum verdict verdict;
     int bin;
@@ -83,3 +87,6 @@ const struct result *record_find_result(const struct record *record, const char 
 const struct attachment *record_find_attachment(const struct record *record, const char *name);
 
 bool record_is_simulated(const struct record *record);
+
+/* Sets x, y, width and height. False if the detail is no defect. */
+bool detail_defect_box(const struct detail *detail, int box[4]);

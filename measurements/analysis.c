@@ -14,16 +14,21 @@ struct analysis *analysis_create(const struct plan *plan, const struct signal *s
     return analysis;
 }
 
-void analysis_drop_scene(struct analysis *analysis, int id)
+static void forget(struct scene *scene)
 {
-    struct scene *scene = &analysis->scenes[id];
     if (!scene->supplied)
         return;
     audit_free(&scene->audit);
     grid_free(&scene->grid);
     frame_free(&scene->black_frame.frame);
     line_scene_free(&scene->line);
+    free(scene->camera.pictures);
     *scene = (struct scene){0};
+}
+
+void analysis_drop_scene(struct analysis *analysis, int scene)
+{
+    forget(&analysis->scenes[scene]);
 }
 
 void analysis_free(struct analysis *analysis)

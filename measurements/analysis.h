@@ -2,8 +2,11 @@
  * through here. */
 #pragma once
 
+#include "measurements/area/lines.h"
 #include "measurements/area/reduce.h"
+#include "measurements/area/stains.h"
 #include "measurements/cis/line.h"
+#include "measurements/cmos/scene.h"
 #include "measurements/plan.h"
 
 struct scene {
@@ -15,7 +18,10 @@ struct scene {
     struct grid grid;               /* area sensors */
     struct black_frame black_frame; /* their black scenes */
     int black_scene;                /* the one that was subtracted, or NO_SCENE */
-    struct line_scene line;         /* line sensors */
+    double *line_excess[2]; /* where it is searched for defects: by enum line_direction, as lines_find() */
+    struct stain_list stains;
+    struct camera_scene camera; /* CMOS sensors */
+    struct line_scene line;     /* line sensors */
 };
 
 struct analysis {

@@ -9,6 +9,15 @@ bool conditions_scene_is_clipped(const struct analysis *analysis, int scene)
            analysis->profile->conditions.clipped_fraction * (double)audit->measured_samples;
 }
 
+/* In such a scene, a frame that is saturated all over is no sign of a stuck grabber. */
+static bool spans_all_codes(const struct plan *plan, int scene)
+{
+    for (int test = 0; test < plan->test_count; test++)
+        if (plan->tests[test].flags & TEST_SPANS_ALL_CODES && plan->tests[test].scenes & SCENE(scene))
+            return true;
+    return false;
+}
+
 static bool frames_are_sound(const struct analysis *analysis, int id, bool takes_clipping, struct error *why)
 {
     const struct scene *scene = &analysis->scenes[id];
@@ -23,7 +32,7 @@ static bool frames_are_sound(const struct analysis *analysis, int id, bool takes
     if (audit->exceeds_bits)
         return FAIL(why, "%s reaches %.0f counts, which %d bits cannot hold; correct bits, or the byte order",
                     name, audit->max_counts, analysis->signal.bits);
-    if (audit->has_constant_frame)
+    if (audit->has_constant_frame && !(spans_all_codes(analysis->plan, id) && audit->clipped_samples > 0))
         return FAIL(
             why, "a frame of %s is one constant value; check for a stuck grabber and capture it again", name);
     for (int other = 0; other < MAX_SCENES; other++)
@@ -99,9 +108,10 @@ bool conditions_hold(const struct analysis *analysis, const struct test_spec *te
     /* All must be sound first, since a family's check may compare one scene with another. */
     *clipped = false;
     for (int i = 0; i < count; i++) {
-        if (!conditions_scene_is_sound(analysis, scenes[i], test->flags & TEST_TAKES_CLIPPING, why))
+        if (!conditions_scene_is_sound(analysis, scenes[i],
+                                       test->flags & (TEST_TAKES_CLIPPING | TEST_SPANS_ALL_CODES), why))
             return false;
-        *clipped |= conditions_scene_is_clipped(analysis, scenes[i]);
+        *clipped |= test->flags & TEST_TAKES_CLIPPING && conditions_scene_is_clipped(analysis, scenes[i]);
     }
     for (int i = 0; i < count; i++)
         if (!analysis->plan->family->check(analysis, test, scenes[i], why) ||

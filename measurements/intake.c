@@ -46,6 +46,12 @@ bool intake_open(struct intake *intake, struct frame_stream *stream, const struc
     return true;
 }
 
+void intake_skip_audit(struct intake *intake)
+{
+    checksum_finish(intake->fingerprint);
+    intake->fingerprint = NULL;
+}
+
 int intake_next_y(const struct intake *intake)
 {
     return intake->signal->flip & FLIP_Y ? intake->height - 1 - intake->rows_taken : intake->rows_taken;
@@ -118,6 +124,10 @@ bool intake_row(struct intake *intake, const struct region *region, float *out, 
     }
     if (intake->signal->flip & FLIP_X)
         reverse(out, intake->width);
+    if (!intake->fingerprint) {
+        intake->rows_taken++;
+        return true;
+    }
 
     intake->extent.min = extent.min < intake->extent.min ? extent.min : intake->extent.min;
     intake->extent.max = extent.max > intake->extent.max ? extent.max : intake->extent.max;

@@ -46,12 +46,15 @@ struct intake {
     int64_t measured_samples, clipped_samples, zero_samples;
     double pile_counts; /* the highest likely full scale met so far, where bits is unstated */
     int64_t pile_samples;
-    struct checksum *fingerprint;
+    struct checksum *fingerprint; /* NULL without an audit */
 };
 
 /* Takes over the stream, even on failure: always call intake_close(). */
 MUST_CHECK bool intake_open(struct intake *intake, struct frame_stream *stream, const struct signal *signal,
                             struct error *error);
+
+/* For a frame that is to be used, not judged. */
+void intake_skip_audit(struct intake *intake);
 
 /* Where the next row belongs, after any flip. */
 int intake_next_y(const struct intake *intake);

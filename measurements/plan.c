@@ -6,16 +6,17 @@
 #include "base/names.h"
 #include "measurements/ccd/ccd.h"
 #include "measurements/cis/cis.h"
+#include "measurements/cmos/cmos.h"
 
 static const struct sensor_family *const families[] = {
     [FAMILY_CCD] = &ccd_family,
     [FAMILY_CIS] = &cis_family,
-    [FAMILY_CMOS] = &ccd_family,
+    [FAMILY_CMOS] = &cmos_family,
 };
 
 static const struct test_spec common_tests[] = {
-    {"shorted", "", 10, "A supply went into its current limit", .flags = TEST_MUST_BE_ZERO},
-    {"dead", "", 20, "No current, or no response to light", .flags = TEST_MUST_BE_ZERO},
+    {"shorted", "", 10, "A supply went into its current limit", .flags = TEST_HAS_OWN_LIMIT},
+    {"dead", "", 20, "No current, or no response to light", .flags = TEST_HAS_OWN_LIMIT},
     {"IDD", "mA", 900, "Supply current"},
 };
 
@@ -56,6 +57,25 @@ void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t cou
 {
     for (size_t i = 0; i < count; i++)
         plan_add_test(plan, tests[i]);
+}
+
+void plan_add_table_tests(struct plan *plan, const char *colour, int number_offset)
+{
+    const struct test_spec tests[] = {
+        {"table_uncorrected", "%", 2000, "Non-uniformity before correction"},
+        {"table_residual", "%", 2010, "And after, on frames not in the table"},
+        {"table_noise", "%", 2020, "What noise alone would leave"},
+        {"table_defects", "", 2030, "Pixels that the table lists"},
+        {"table_overflows", "", 2040, "Those whose gain does not fit"},
+        {"table_lost", "%", 2050, "The listed pixels' share", .flags = TEST_HAS_OWN_LIMIT,
+         .own_max = plan->profile->method.max_lost_percent},
+    };
+    for (size_t i = 0; i < COUNT_OF(tests); i++) {
+        struct test_spec *test = plan_add_test(plan, tests[i]);
+        test->name = colour ? pool_format(&plan->pool, "%s_%s", test->name, colour) : test->name;
+        test->number += number_offset;
+        test->flags |= TEST_OF_TABLES;
+    }
 }
 
 int plan_find_test(const struct plan *plan, const char *name)

@@ -24,7 +24,7 @@ struct scene_spec {
     int stand_in; /* the scene to use if this one is absent */
 
     /* Area sensors only. */
-    bool is_black;       /* only there to be subtracted from others */
+    bool is_black;       /* there to be subtracted from others */
     int black_scenes[2]; /* those to subtract, in order of preference, if the frame has no black columns */
     bool black_is_dummy; /* optical black would cancel the very signal to be measured */
     bool finds_defects;
@@ -36,7 +36,10 @@ enum test_flag {
     TEST_NEEDS_TRUE_DARK = 1 << 2, /* a camera that clamps its black would read zero */
     TEST_NEEDS_UNLIT = 1 << 3,     /* dark signal would pass for the thing measured */
     TEST_NEEDS_LINES = 1 << 4,     /* noise would pass for it, unless enough lines are averaged */
-    TEST_MUST_BE_ZERO = 1 << 5,    /* anything else fails the unit, even where no table names the test */
+    TEST_HAS_OWN_LIMIT = 1 << 5,   /* above own_max it fails the unit, where no table names the test */
+    TEST_NEEDS_REPEATS = 1 << 7,   /* it compares two frames */
+    TEST_SPANS_ALL_CODES = 1 << 8, /* its frames are meant to run from dark to saturated */
+    TEST_OF_TABLES = 1 << 6,       /* it tells of the unit's calibration tables */
 };
 
 struct test_spec {
@@ -53,6 +56,7 @@ struct test_spec {
 
     /* May be NULL, and may give NULL. */
     const char *(*remark)(const struct analysis *analysis, int variant, struct pool *pool);
+    double own_max;
 };
 
 struct plan {
@@ -85,6 +89,9 @@ void plan_free(struct plan *plan);
 /* For a family's describe(). */
 struct test_spec *plan_add_test(struct plan *plan, struct test_spec test);
 void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t count);
+
+/* Those of one calibration table; a line sensor has one for each colour. */
+void plan_add_table_tests(struct plan *plan, const char *colour, int number_offset);
 
 /* -1 if there is none. */
 int plan_find_test(const struct plan *plan, const char *name);

@@ -126,6 +126,24 @@ static json_t *json_of_result(const struct result *result)
     return object;
 }
 
+static json_t *json_of_defects(const struct record *record)
+{
+    static const char *const keys[] = {"x", "y", "width", "height"};
+    json_t *defects = json_new_list();
+    for (size_t i = 0; i < record->detail_count; i++) {
+        int box[4];
+        if (!detail_defect_box(&record->details[i], box))
+            continue;
+        json_t *defect = json_new_object();
+        json_put_text(defect, "kind", record->details[i].subject);
+        for (size_t key = 0; key < COUNT_OF(keys); key++)
+            json_put_whole(defect, keys[key], box[key]);
+        json_put_number(defect, "size", record->details[i].number);
+        json_push(defects, defect);
+    }
+    return defects;
+}
+
 json_t *json_of_record(const struct record *record)
 {
     json_t *object = json_new_object();
@@ -145,9 +163,13 @@ json_t *json_of_record(const struct record *record)
     json_put_number(object, "duration_s", record->duration_s);
     json_put_text(object, "uuid", record->uuid);
     json_put_text(object, "frames_folder", record->frames_folder);
+    json_put_text(object, "tables_folder", record->tables_folder);
+    json_put_text(object, "kind", record->kind);
+    json_put_text(object, "override", record->override);
     json_t *results = json_new_list();
     for (size_t i = 0; i < record->result_count; i++)
         json_push(results, json_of_result(&record->results[i]));
     json_put(object, "results", results);
+    json_put(object, "defects", json_of_defects(record));
     return object;
 }

@@ -132,10 +132,16 @@ void unit_text_verdict(const struct terminal *terminal, const struct record *rec
     terminal_format(terminal, badges[record->verdict], terminal->has_colour ? " %s " : "%s",
                     verdict_names[record->verdict]);
     terminal_format(terminal, INK_BOLD, "  %s", record->serial);
-    terminal_format(terminal, INK_PLAIN, "  %s  ", explain_verdict(&pool, record));
+    terminal_format(terminal, INK_PLAIN, "  %s%s%s  ", explain_verdict(&pool, record),
+                    record->tables_folder ? "; tables in " : "",
+                    record->tables_folder ? record->tables_folder : "");
+    if (record->override)
+        terminal_text(terminal, INK_WARN, "under override  ");
     terminal_format(terminal, INK_DIM, "(%s%s)",
                     record->run ? pool_format(&pool, "run %lld", (long long)record->run) : "not logged",
-                    record_is_simulated(record) ? ", simulated" : "");
+                    pool_format(&pool, "%s%s%s", strcmp(record->kind, "test") != 0 ? ", " : "",
+                                strcmp(record->kind, "test") != 0 ? record->kind : "",
+                                record_is_simulated(record) ? ", simulated" : ""));
     fputc('\n', terminal->stream);
     pool_free(&pool);
 }

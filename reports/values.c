@@ -26,6 +26,7 @@ static double as_printed(double value, int digits)
 
 struct result_text result_text(const struct result *result)
 {
+    static const struct number_text missing = {"-"};
     const bool inside = bounds_admit(&result->limits, result->value);
     int digits = VALUE_DIGITS;
     int limit_digits = LIMIT_DIGITS;
@@ -39,7 +40,7 @@ struct result_text result_text(const struct result *result)
             break;
     }
     return (struct result_text){
-        .value = isnan(result->value) ? (struct number_text){"-"} : number_rounded(result->value, digits),
+        .value = isnan(result->value) ? missing : number_rounded(result->value, digits),
         .min = bound_text(result->limits.min, true, limit_digits),
         .max = bound_text(result->limits.max, false, limit_digits),
     };

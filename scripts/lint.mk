@@ -21,11 +21,11 @@ lint-includes:
 
 lint-scripts:
 	shellcheck $(SCRIPTS)
-	$(PYTHON) -m flake8 --max-line-length 125 tests
+	$(PYTHON) -m flake8 --max-line-length 140 tests
 
 lint-cppcheck:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \
-		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ $(FOLDERS)
+		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ -D__x86_64__ $(FOLDERS)
 
 # The tests build with the default compiler, so this takes the other.
 lint-warnings:

@@ -51,6 +51,7 @@ struct command_option {
     { \
         FLAG_OPTION("json", type, json), NULL, "print JSON, one object a line" \
     }
+// NOLINTBEGIN(bugprone-macro-parentheses): a member's name cannot be in parentheses
 #define LABEL_OPTIONS(type, labels) \
     {TEXT_OPTION("lot", type, labels.lot), "L", "the lot"}, \
         {TEXT_OPTION("operator", type, labels.operator_name), "NAME", \
@@ -60,6 +61,8 @@ struct command_option {
     { \
         TEXT_OPTION("note", type, labels.note), "TEXT", "a remark to keep with each run" \
     }
+
+// NOLINTEND(bugprone-macro-parentheses)
 
 enum { ANY_NUMBER = 1 << 30 };
 

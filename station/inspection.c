@@ -79,7 +79,7 @@ static bool load_recipe(struct inspection *inspection, const struct inspection_r
         .mode = request->mode ? request->mode : capture->mode,
         .limits = request->limits ? request->limits : capture->limits,
         .signal_unit = signal_unit(&capture->signal),
-        .limits_are_optional = request->limits_are_optional,
+        .table_need = request->table_need,
     };
     if (!recipe.device)
         return FAIL(error,
@@ -133,6 +133,11 @@ struct image_files inspection_frames(struct inspection *inspection, int scene, s
     const struct capture_scene *files = &inspection->scenes[scene];
     *raw = capture_raw_format(&inspection->recipe->profile, &capture->signal, capture->raw_type,
                               inspection->recipe->plan.scenes[scene].setup.readout);
+    if (inspection->recipe->plan.scenes[scene].setup.format != PIXELS_RAW10)
+        *raw = (struct raw_format){
+            SAMPLE_U8,
+            {{2 * inspection->recipe->profile.raster.width, inspection->recipe->profile.raster.height}},
+            1};
     return image_files_of(files->paths, files->path_count, raw, files->digests);
 }
 
@@ -197,6 +202,11 @@ void inspection_reduce(struct inspection *inspection, scene_set scenes, struct r
     reduce_batch(inspection, scenes, true, record);
     reduce_batch(inspection, scenes, false, record);
     record->aborted |= interrupt_requested();
+    inspection_list_files(inspection, scenes, record);
+}
+
+void inspection_list_files(struct inspection *inspection, scene_set scenes, struct record *record)
+{
     record->frames_folder =
         utf8_repair(&record->pool, path_absolute(&record->pool, inspection->capture.folder));
     for (int scene = 0; scene < MAX_SCENES; scene++)

@@ -8,7 +8,7 @@
 struct inspection_request {
     const char *folder;
     const char *device, *mode, *limits, *serial;
-    bool limits_are_optional;
+    enum table_need table_need;
 };
 
 struct inspection {
@@ -31,3 +31,6 @@ struct image_files inspection_frames(struct inspection *inspection, int scene, s
 /* Reduces those of the scenes that the folder has, spread over threads. Their files go into the record, and
  * one that cannot be used is its fault. */
 void inspection_reduce(struct inspection *inspection, scene_set scenes, struct record *record);
+
+/* Only the listing, for scenes that were read some other way. */
+void inspection_list_files(struct inspection *inspection, scene_set scenes, struct record *record);

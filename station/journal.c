@@ -32,7 +32,7 @@ struct record journal_new_record(const struct journal *journal, const char *seri
                                  const char *source)
 {
     const struct run_labels *labels = &journal->labels;
-    struct record record = {.source = source};
+    struct record record = {.source = source, .kind = "test"};
     struct pool *pool = &record.pool;
     char host[256] = "";
     gethostname(host, sizeof host - 1);
@@ -80,5 +80,8 @@ enum exit_status journal_show(const struct record *record, bool as_json)
     else
         unit_text_print(&terminal, record);
     fflush(stdout);
-    return verdict_exit_status(record->verdict);
+    if (!record->later_problem)
+        return verdict_exit_status(record->verdict);
+    terminal_complain(record->later_problem);
+    return EXIT_ERROR;
 }

@@ -8,6 +8,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "limits/judge.h"
+#include "station/evidence.h"
 
 static const char *profile_table_name(struct pool *pool, const struct recipe *recipe)
 {
@@ -27,13 +28,15 @@ static bool load_table(struct recipe *recipe, const struct recipe_request *reque
     const char *origin = request->limits;
     const char *text = NULL;
     if (!origin && !own)
-        return request->limits_are_optional ||
+        return request->table_need != TABLE_REQUIRED ||
                FAIL(error, "%s names no limit table; give --limits, or add limits under [device]",
                     profile->origin);
     if (!origin && profile->folder)
         origin = path_from_setting(pool, profile->folder, own);
     /* A copy of a shipped profile goes on using the shipped table until one is put beside it. */
     if (!request->limits && (!origin || !file_exists(origin)) && limit_table_shipped(own)) {
+        if (request->table_need == TABLE_USERS_ONLY)
+            return true;
         text = limit_table_shipped(own);
         origin = pool_format(pool, "built-in table %s", own);
     }
@@ -80,11 +83,13 @@ void recipe_describe(const struct recipe *recipe, struct record *record)
 static struct result judge_test(const struct recipe *recipe, struct analysis *analysis, int test,
                                 bool *attempted)
 {
-    static const struct limit_row must_be_zero = {
-        .number = -1, .bin = BIN_ELECTRICAL, .limits.max.present = true};
+    const struct test_spec *spec = &recipe->plan.tests[test];
+    const struct limit_row own = {.number = -1,
+                                  .bin = spec->flags & TEST_OF_TABLES ? BIN_DEFAULT_FAIL : BIN_ELECTRICAL,
+                                  .limits.max = {.present = true, .value = spec->own_max}};
     const struct limit_row *row = limit_table_find(&recipe->table, test);
-    if (!row && recipe->plan.tests[test].flags & TEST_MUST_BE_ZERO)
-        row = &must_be_zero;
+    if (!row && spec->flags & TEST_HAS_OWN_LIMIT)
+        row = &own;
     const struct measurement measurement =
         analysis_measure(analysis, test, row ? row->temperature : (struct temperature_rule){0});
     *attempted = measurement.attempted;
@@ -107,7 +112,8 @@ static void add_condition(struct record *record, const char *subject, const char
         record_add_detail(record, (struct detail){"condition", subject, name, NULL, value});
 }
 
-static void add_conditions(const struct analysis *analysis, struct record *record)
+/* `unreduced` scenes were used without going through the analysis. */
+static void add_conditions(const struct analysis *analysis, scene_set unreduced, struct record *record)
 {
     struct stated_setting stated[MAX_SIGNAL_SETTINGS];
     const size_t count = signal_stated_settings(&analysis->signal, stated);
@@ -117,7 +123,7 @@ static void add_conditions(const struct analysis *analysis, struct record *recor
     for (int id = 0; id < MAX_SCENES; id++) {
         const struct scene *scene = &analysis->scenes[id];
         const char *name = analysis->plan->scenes[id].name;
-        if (!scene->supplied)
+        if (!scene->supplied && !(unreduced & SCENE(id)))
             continue;
         add_condition(record, name, "temperature_c", scene->conditions.temperature_c);
         add_condition(record, name, "exposure_s", scene->conditions.exposure_s);
@@ -129,23 +135,34 @@ static void add_conditions(const struct analysis *analysis, struct record *recor
     }
 }
 
-void recipe_judge(const struct recipe *recipe, struct analysis *analysis, const char *live_note,
-                  struct record *record)
+void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool named_only,
+                  const char *skipped_note, struct record *record)
 {
     const struct limit_table *table = &recipe->table;
     bool attempted = false;
     for (size_t i = 0; i < table->row_count; i++) {
         struct result result = judge_test(recipe, analysis, table->rows[i].test, &attempted);
-        if (live_note && !attempted)
-            result.note = live_note;
+        if (skipped_note && !attempted)
+            result.note = skipped_note;
         record_add_result(record, result);
     }
     for (int test = 0; test < recipe->plan.test_count; test++) {
-        if (limit_table_find(table, test) || (live_note && recipe->plan.tests[test].value))
+        if (limit_table_find(table, test) || (named_only && recipe->plan.tests[test].value))
             continue;
         const struct result result = judge_test(recipe, analysis, test, &attempted);
         if (attempted)
             record_add_result(record, result);
     }
-    add_conditions(analysis, record);
+    add_conditions(analysis, 0, record);
+    evidence_add(analysis, record);
+}
+
+void recipe_judge_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
+                         struct record *record)
+{
+    bool attempted = false;
+    for (int test = 0; test < recipe->plan.test_count; test++)
+        if (recipe->plan.tests[test].flags & TEST_OF_TABLES)
+            record_add_result(record, judge_test(recipe, analysis, test, &attempted));
+    add_conditions(analysis, scenes, record);
 }

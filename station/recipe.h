@@ -4,13 +4,19 @@
 #include "limits/record.h"
 #include "measurements/analysis.h"
 
+enum table_need {
+    TABLE_REQUIRED,
+    TABLE_OPTIONAL,
+    TABLE_USERS_ONLY, /* optional, and a built-in one is of no use */
+};
+
 struct recipe_request {
     const char *device;
     const char *device_folder; /* where a profile's path starts from; may be NULL */
     const char *mode;          /* NULL for the default */
     const char *limits;        /* a path; NULL for the profile's own table */
     const char *signal_unit;
-    bool limits_are_optional;
+    enum table_need table_need;
 };
 
 /* It points into itself, so it must not be copied. */
@@ -31,7 +37,11 @@ void recipe_describe(const struct recipe *recipe, struct record *record);
 /* Whether anything measured so far fails. */
 bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis);
 
-/* Adds the table's tests in its order, then any other that was attempted, and the scenes' conditions.
- * A live run passes the note for tests that it left out; it adds only readings beyond the table. */
-void recipe_judge(const struct recipe *recipe, struct analysis *analysis, const char *live_note,
-                  struct record *record);
+/* Adds the table's tests in its order, then any other that was attempted, and the scenes' conditions. With
+ * `named_only`, the others are readings only. `skipped_note` may replace the note of a test not attempted. */
+void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool named_only,
+                  const char *skipped_note, struct record *record);
+
+/* The same for the tests of calibration tables alone, which were made from those scenes. */
+void recipe_judge_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
+                         struct record *record);

@@ -15,6 +15,8 @@ CREATE TABLE run_start (
     station TEXT,
     operator TEXT,
     note TEXT,
+    kind TEXT NOT NULL,
+    override TEXT,
     started_utc TEXT NOT NULL,
     version TEXT NOT NULL,
     profile_hash TEXT,
@@ -72,7 +74,7 @@ CREATE TABLE run_attachment (
 CREATE VIEW runs AS
 SELECT run, serial, lot, device, coalesce(verdict, 'ABORTED') AS verdict, coalesce(bin, 0) AS bin, started_utc,
        station, operator, uuid, mode, source, limits_hash, profile_hash, version, note, fault, duration_s,
-       frames_folder
+       frames_folder, kind, override
 FROM run_start LEFT JOIN run_end USING (run);
 
 CREATE VIEW results AS
@@ -96,3 +98,8 @@ SELECT run, subject AS step, number AS duration_s FROM run_detail WHERE kind = '
 CREATE VIEW adjustments AS
 SELECT run, position, subject AS colour, CAST(name AS REAL) AS on_us, number AS vpmax
 FROM run_detail WHERE kind = 'adjustment';
+
+CREATE VIEW defects AS
+SELECT run, subject AS kind, json_extract(name, '$[0]') AS x, json_extract(name, '$[1]') AS y,
+       json_extract(name, '$[2]') AS width, json_extract(name, '$[3]') AS height, number AS size
+FROM run_detail WHERE run_detail.kind = 'defect';

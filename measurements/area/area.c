@@ -1,8 +1,7 @@
 #include "measurements/area/area.h"
 
 #include <math.h>
-
-#include "base/file.h"
+#include <string.h>
 
 static bool keep_black_frame(struct scene *scene, const struct layout *layout, struct average *average,
                              struct error *error)
@@ -44,9 +43,9 @@ static void explain_no_black(const struct analysis *analysis, int id, const stru
     error_format(problem,
                  "%s is %d x %d, with no %s columns to measure from: add %s %s%s%s scene, or "
                  "black_counts in capture.ini",
-                 path_name(average->name), average->width, average->height,
-                 spec->black_is_dummy ? "dummy" : "optical black", first[0] == 'u' ? "an" : "a", first,
-                 second ? " or " : "", second ? second : "");
+                 strrchr(average->name, '/') ? strrchr(average->name, '/') + 1 : average->name,
+                 average->width, average->height, spec->black_is_dummy ? "dummy" : "optical black",
+                 first[0] == 'u' ? "an" : "a", first, second ? " or " : "", second ? second : "");
 }
 
 /* False, with the scene's problem set, if there is nothing to measure from. */
@@ -78,6 +77,29 @@ static bool choose_black(struct analysis *analysis, int id, const struct average
     return !isnan(signal->black_counts);
 }
 
+static void find_defects(const struct profile *profile, struct scene *scene)
+{
+    const struct method_settings *method = &profile->method;
+    const struct line_threshold threshold = {method->line_fraction, method->spot_floor, method->line_window};
+    for (enum line_direction direction = LINE_ROW; direction <= LINE_COLUMN; direction++) {
+        scene->line_excess[direction] = pool_zeroed(
+            &scene->grid.pool, direction == LINE_ROW ? profile->raster.height : profile->raster.width,
+            sizeof(double));
+        lines_find(&scene->grid, direction, threshold, scene->line_excess[direction]);
+    }
+    if (scene->grid.blocks)
+        scene->stains = stains_find(&scene->grid, method);
+}
+
+static bool start_again(struct average *average, const struct layout *layout, struct error *error)
+{
+    const struct average before = *average;
+    average_close(average);
+    return average_open(average, before.source, before.signal, before.audit, error) &&
+           ((average->width == layout->width && average->height == layout->height) ||
+            FAIL(error, "%s changed while it was read; inspect it again", average->name));
+}
+
 static bool reduce_frames(struct analysis *analysis, int id, struct average *average, struct error *error)
 {
     const struct scene_spec *spec = &analysis->plan->scenes[id];
@@ -86,27 +108,34 @@ static bool reduce_frames(struct analysis *analysis, int id, struct average *ave
         .profile = analysis->profile,
         .units_per_count = signal_units_per_count(&analysis->signal),
         .finds_defects = spec->finds_defects,
+        .finds_stains = id == SCENE_FLAT,
     };
     if (!layout_find(analysis->profile, spec->setup.readout, average->width, average->height,
                      &reduction.layout, error))
         return FAIL_WITHIN(error, "%s", average->name);
-    if (spec->is_black)
-        return keep_black_frame(scene, &reduction.layout, average, error);
-    if (!choose_black(analysis, id, average, &reduction))
+    if (spec->is_black && !keep_black_frame(scene, &reduction.layout, average, error))
+        return false;
+    if (spec->is_black && !spec->finds_defects)
         return true;
+    if (spec->is_black) { /* and measured too, as it is */
+        reduction.black_is_known = true;
+        if (!start_again(average, &reduction.layout, error))
+            return false;
+    } else if (!choose_black(analysis, id, average, &reduction)) {
+        return true;
+    }
     bool settled = false;
     if (!reduce_scene(&reduction, average, &scene->grid, &settled, error))
         return false;
-    if (settled)
-        return true;
-    struct frame_source *frames = average->source;
-    grid_free(&scene->grid);
-    average_close(average);
-    if (!average_open(average, frames, &analysis->signal, &scene->audit, error))
-        return false;
-    if (average->width != reduction.layout.width || average->height != reduction.layout.height)
-        return FAIL(error, "%s changed while it was read; inspect it again", average->name);
-    return reduce_scene(&reduction, average, &scene->grid, &settled, error);
+    if (!settled) {
+        grid_free(&scene->grid);
+        if (!start_again(average, &reduction.layout, error) ||
+            !reduce_scene(&reduction, average, &scene->grid, &settled, error))
+            return false;
+    }
+    if (spec->finds_defects)
+        find_defects(analysis->profile, scene);
+    return true;
 }
 
 bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error)

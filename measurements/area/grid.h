@@ -4,7 +4,7 @@
 
 #include "measurements/area/zones.h"
 
-enum { MAX_LISTED_SPOTS = 20000 };
+enum { MAX_LISTED_SPOTS = 20000, BLOCK_PX = 8 };
 
 struct spot {
     int x, y;
@@ -31,6 +31,11 @@ struct grid {
     size_t listed_spot_count;
     double *row_means;    /* [y][column of the tile] */
     double *column_means; /* [row of the tile][x] */
+
+    /* Only where it is searched for stains: means of all planes, from the outer zone's corner, with each spot
+     * taken as its median. */
+    float *blocks;
+    int block_columns, block_rows;
 };
 
 /* A weighted sum of the planes, such as Gr alone, luminance or a colour difference. */

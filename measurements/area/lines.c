@@ -26,7 +26,7 @@ static void replace_in_sorted(double *sorted, int count, double leaving, double 
     sorted[at] = entering;
 }
 
-static void running_median(const double *values, int count, int window, double *medians)
+void running_median(const double *values, int count, int window, double *medians)
 {
     const int reach = window / 2;
     double sorted[LONGEST_WINDOW] = {0};

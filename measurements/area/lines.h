@@ -16,3 +16,6 @@ struct line_threshold {
  * The array has an item for every row or column, and starts as zeros. */
 void lines_find(const struct grid *grid, enum line_direction direction, struct line_threshold threshold,
                 double *excess);
+
+/* The median of the `window` values about each, with the ends mirrored. The window is odd, and at most 99. */
+void running_median(const double *values, int count, int window, double *medians);

@@ -28,7 +28,8 @@ struct pass {
     double assumed_black[MAX_PLANES];
     struct extent safe_black[MAX_PLANES]; /* above min, up to max */
     struct tally black[MAX_PLANES], outer[MAX_PLANES], centre[MAX_PLANES];
-    double *ob_means; /* [y] */
+    double *ob_means;  /* [y] */
+    float *block_sums; /* [x], over the rows so far of the current blocks */
 };
 
 static struct span after_guard(const struct profile *profile, int first, int count)
@@ -93,6 +94,24 @@ static bool contains(struct span span, int at)
     return at >= span.first && at < span.end;
 }
 
+static void add_to_blocks(struct pass *pass, int y, const float *row)
+{
+    const struct grid *grid = pass->grid;
+    const int down = y - grid->zones.y.outer.first;
+    if (down < 0 || down >= grid->block_rows * BLOCK_PX)
+        return;
+    pass->kernels->add(pass->block_sums, row + grid->zones.x.outer.first, grid->block_columns * BLOCK_PX);
+    if (down % BLOCK_PX < BLOCK_PX - 1)
+        return;
+    float *blocks = grid->blocks + down / BLOCK_PX * grid->block_columns;
+    for (int block = 0; block < grid->block_columns; block++) {
+        const float *sums = pass->block_sums + block * BLOCK_PX;
+        blocks[block] +=
+            ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]));
+    }
+    memset(pass->block_sums, 0, (size_t)grid->block_columns * BLOCK_PX * sizeof(float));
+}
+
 static void take_row(struct pass *pass, int y, float *row)
 {
     const struct reduction *task = pass->task;
@@ -113,8 +132,9 @@ static void take_row(struct pass *pass, int y, float *row)
     if (grid->row_means)
         pass->kernels->pair_sums(row + zones->x.outer.first, zones->x.outer.end - zones->x.outer.first,
                                  &grid->row_means[(size_t)y * TILE_WIDTH]);
+    add_to_blocks(pass, y, row);
     /* The black beside the pixels has been used. Repeat the edges over it, for the medians. */
-    memcpy(row - TILE_WIDTH, row, TILE_WIDTH * sizeof *row);
+    memmove(row - TILE_WIDTH, row, TILE_WIDTH * sizeof *row);
     memcpy(row + zones->x.pixels, row + zones->x.pixels - TILE_WIDTH, TILE_WIDTH * sizeof *row);
 }
 
@@ -183,12 +203,23 @@ static void drop(struct tally *tally, float level)
     tally->count--;
 }
 
+static void note_spot(const struct pass *pass, struct spot spot)
+{
+    struct grid *grid = pass->grid;
+    const int column = (spot.x - grid->zones.x.outer.first) / BLOCK_PX;
+    const int row = (spot.y - grid->zones.y.outer.first) / BLOCK_PX;
+    grid->spot_count++;
+    if (column < grid->block_columns && row < grid->block_rows)
+        grid->blocks[row * grid->block_columns + column] += spot.median - spot.level;
+    if (pass->task->finds_defects && grid->listed_spot_count < MAX_LISTED_SPOTS)
+        *POOL_APPEND(&grid->pool, grid->spots, grid->listed_spot_count) = spot;
+}
+
 /* `cell` holds the tallies of the two planes in the rows from `first_y`. */
 static void exclude_spots(struct pass *pass, int first_y, int end_y, struct span columns,
                           struct tally cell[2])
 {
-    struct grid *grid = pass->grid;
-    const struct zones *zones = &grid->zones;
+    const struct zones *zones = &pass->grid->zones;
     const int step = zones->tile_height;
     const int first_plane = first_y % step * TILE_WIDTH;
     for (int y = first_y; y < end_y; y += step) {
@@ -200,13 +231,10 @@ static void exclude_spots(struct pass *pass, int first_y, int end_y, struct span
             const float median = pass->medians[x - columns.first];
             if (!is_spot(pass, first_plane + x % 2, row[x], median))
                 continue;
-            grid->spot_count++;
+            note_spot(pass, (struct spot){x, y, row[x], median});
             drop(&cell[x % 2], row[x]);
             if (contains(zones->y.centre, y) && contains(zones->x.centre, x))
                 drop(&pass->centre[first_plane + x % 2], row[x]);
-            if (pass->task->finds_defects && grid->listed_spot_count < MAX_LISTED_SPOTS)
-                *POOL_APPEND(&grid->pool, grid->spots, grid->listed_spot_count) =
-                    (struct spot){x, y, row[x], median};
         }
     }
 }
@@ -265,7 +293,14 @@ static void prepare(struct pass *pass)
         grid->column_means =
             pool_zeroed(&grid->pool, (size_t)zones->x.pixels * zones->tile_height, sizeof(double));
     }
-    if (task->profile->method.exclude_vertical_dark &&
+    if (task->finds_stains) {
+        grid->block_columns = (zones->x.outer.end - zones->x.outer.first) / BLOCK_PX;
+        grid->block_rows = (zones->y.outer.end - zones->y.outer.first) / BLOCK_PX;
+        grid->blocks =
+            pool_zeroed(&grid->pool, (size_t)grid->block_columns * grid->block_rows, sizeof(float));
+        pass->block_sums = pool_zeroed(&pass->scratch, zones->x.pixels, sizeof(float));
+    }
+    if (task->profile->method.exclude_vertical_dark && task->finds_defects &&
         reduce_ob_columns(task->profile, &task->layout).end > 0)
         pass->ob_means = pool_zeroed(&pass->scratch, zones->y.pixels, sizeof(double));
 
@@ -304,6 +339,12 @@ static void finish_defect_data(struct grid *grid, const struct reduction *task)
     const double column_samples = (double)(zones->y.outer.end - zones->y.outer.first) / zones->tile_height;
     for (int i = 0; i < zones->y.pixels * TILE_WIDTH; i++)
         grid->row_means[i] = level_of(task, i % grid->plane_count, grid->row_means[i] / row_samples);
+    double black = 0;
+    for (int plane = 0; plane < grid->plane_count; plane++)
+        black += task->black[plane] / grid->plane_count;
+    for (int i = 0; i < grid->block_columns * grid->block_rows; i++)
+        grid->blocks[i] =
+            (float)((grid->blocks[i] * (1.0 / (BLOCK_PX * BLOCK_PX)) - black) * task->units_per_count);
     double *mean = grid->column_means;
     for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
         for (int x = 0; x < zones->x.pixels; x++, mean++)

@@ -18,7 +18,7 @@ struct reduction {
     const struct profile *profile;
     struct layout layout;
     double units_per_count;
-    bool finds_defects;
+    bool finds_defects, finds_stains;
 
     /* Black is the mean of these columns of the frame. With none, it is `black`, after any `black_frame`. */
     struct span black_columns;

@@ -90,4 +90,5 @@ void ccd_add_tests(struct plan *plan)
         add_common_tests(plan, &mono_symbols);
     }
     area_add_defect_tests(plan);
+    plan_add_table_tests(plan, NULL, 0);
 }

@@ -74,7 +74,7 @@ static void add_colour_tests(struct plan *plan, enum led colour)
 static void add_readings(struct plan *plan)
 {
     static const struct test_spec readings[] = {
-        {"LED_faults", "", 30, "LEDs that could not be adjusted", .flags = TEST_MUST_BE_ZERO},
+        {"LED_faults", "", 30, "LEDs that could not be adjusted", .flags = TEST_HAS_OWN_LIMIT},
         {"IIH", "mA", 910, "Input current, high"},
         {"IIL", "uA", 920, "Input current, low"},
     };
@@ -106,6 +106,7 @@ static void describe(struct plan *plan)
             continue;
         add_scenes(plan, colour);
         add_colour_tests(plan, colour);
+        plan_add_table_tests(plan, led_names[colour], (int)colour);
         whites |= SCENE(cis_scene(colour, TAKE_WHITE));
     }
     if (cis_has_colour(plan, LED_GREEN))

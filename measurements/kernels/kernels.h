@@ -2,6 +2,8 @@
  * adds the same numbers in the same order. */
 #pragma once
 
+#include <stdint.h>
+
 #include "base/frame.h"
 
 /* column_stats() and median() work in whole vectors: their arrays need this many floats to spare. */
@@ -20,6 +22,12 @@ struct column_stats {
 struct cell_stats {
     double sum[2];
     float min[2], max[2];
+};
+
+/* (sample - dark) x gain x scale */
+struct correction {
+    const uint16_t *dark, *gain;
+    float scale;
 };
 
 struct kernels {
@@ -43,6 +51,11 @@ struct kernels {
 
     /* The median of each sample's 3 x 3 neighbourhood in its own plane: two columns to each side. */
     void (*median)(const float *above, const float *row, const float *below, int count, float *out);
+
+    void (*correct)(const float *row, struct correction correction, int count, float *out);
+
+    /* The same, rounded. Gives how many samples had to be clamped. */
+    int (*correct_whole)(const float *row, struct correction correction, int count, uint16_t *out);
 };
 
 extern const struct kernels kernels_portable;

@@ -207,6 +207,27 @@ static void median(const float *above, const float *row, const float *below, int
     }
 }
 
+static void correct(const float *restrict row, struct correction by, int count, float *restrict out)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = (row[i] - (float)by.dark[i]) * ((float)by.gain[i] * by.scale);
+}
+
+static int correct_whole(const float *restrict row, struct correction by, int count, uint16_t *restrict out)
+{
+    const uint16_t *restrict dark = by.dark;
+    const uint16_t *restrict gain = by.gain;
+    int clamped = 0;
+    for (int i = 0; i < count; i++) {
+        const float value = (row[i] - (float)dark[i]) * ((float)gain[i] * by.scale) + 0.5F;
+        const float kept = lesser(greater(value, 0), UINT16_MAX + 0.99F);
+        clamped += kept != value;
+        out[i] = (uint16_t)(int)kept;
+    }
+    return clamped;
+}
+
 #define KERNEL_LOOPS \
     .decode = decode, .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
-    .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median
+    .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median, .correct = correct, \
+    .correct_whole = correct_whole

@@ -58,8 +58,10 @@ static enum exit_status list_parts(bool as_json)
     return ok ? EXIT_PASS : command_fail(&error);
 }
 
-static const char *scene_list(struct pool *pool, const struct plan *plan, const struct test_spec *test)
+static const char *source_of(struct pool *pool, const struct plan *plan, const struct test_spec *test)
 {
+    if (!test->value)
+        return test->flags & TEST_OF_TABLES ? "calibration" : "a reading";
     struct buffer names = {0};
     for (int scene = MAX_SCENES - 1; scene >= 0; scene--)
         if (test->scenes & SCENE(scene))
@@ -152,8 +154,7 @@ static void print_tests(const struct terminal *terminal, const struct recipe *re
         text_table_add_all(&table, (const char *const[]){test->name, bound_text(limits.min, true, 6).text,
                                                          bound_text(limits.max, false, 6).text,
                                                          recipe->tests[index].unit, test->meaning, NULL});
-        text_table_add(&table, "%s%s",
-                       test->value ? scene_list(&table.pool, &recipe->plan, test) : "a reading",
+        text_table_add(&table, "%s%s", source_of(&table.pool, &recipe->plan, test),
                        row && !row->required ? ", optional" : "");
     }
     text_table_print(&table, terminal, "lrrlll");
@@ -227,7 +228,8 @@ static enum exit_status devices(const void *values, struct operands operands)
     const struct options *options = values;
     if (operands.count == 0)
         return options->out ? command_refuse("--out needs a part; name one") : list_parts(options->json);
-    struct recipe_request request = {operands.words[0], NULL, options->mode, options->limits, "mV", true};
+    struct recipe_request request = {operands.words[0], NULL, options->mode,
+                                     options->limits,   "mV", TABLE_OPTIONAL};
     struct error error;
     struct recipe *recipe = recipe_load(&request, &error);
     if (!recipe) { /* with no capture to say, the table decides the signal's unit */

@@ -19,7 +19,7 @@ static enum exit_status judge_folder(struct inspection *inspection, struct journ
         journal_new_record(journal, inspection->serial, capture->lot, capture->simulated ? "sim" : "capture");
     recipe_describe(inspection->recipe, &record);
     inspection_reduce(inspection, ~0U, &record);
-    recipe_judge(inspection->recipe, inspection->analysis, NULL, &record);
+    recipe_judge(inspection->recipe, inspection->analysis, capture->named_only, NULL, &record);
     record.duration_s = clock_monotonic_s() - started_s;
     journal_conclude(journal, &record);
     const enum exit_status status = journal_show(&record, as_json);

@@ -3,6 +3,7 @@
 
 #include "base/bounds.h"
 #include "fixtures/capture.h"
+#include "measurements/cmos/decode.h"
 #include "measurements/moments.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
@@ -10,17 +11,19 @@
 
 struct options {
     const char *size;
-    int raw_type;
+    int raw_type, pixel_format;
+    bool low_byte_first;
     bool json;
 };
 
-static void print_moments(const char *path, int page, const struct frame_format *format,
-                          const struct moments *moments, bool as_json)
+static void print_moments(const char *path, int page, const char *component,
+                          const struct frame_format *format, const struct moments *moments, bool as_json)
 {
     if (as_json) {
         json_t *object = json_new_object();
         json_put_text(object, "file", path);
         json_put_whole(object, "frame", page + 1);
+        json_put_text(object, "component", component);
         json_put_whole(object, "width", format->width);
         json_put_whole(object, "height", format->height);
         json_put_number(object, "min", moments->min);
@@ -35,6 +38,8 @@ static void print_moments(const char *path, int page, const struct frame_format 
     terminal_text(&terminal, INK_BOLD, path);
     if (page > 0)
         printf(" frame %d", page + 1);
+    if (component)
+        printf(" %s", component);
     printf("  width %d  height %d  min %.8g  max %.8g  mean %.8g  sd %.6g", format->width, format->height,
            moments->min, moments->max, moments->mean, moments->sd);
     if (moments->not_finite > 0)
@@ -42,8 +47,20 @@ static void print_moments(const char *path, int page, const struct frame_format 
     putchar('\n');
 }
 
-static bool print_file(const char *path, const struct raw_format *raw, bool as_json, struct error *error)
+static struct frame_stream *decoded(struct frame_stream *stream, const struct options *options, int component)
 {
+    if (options->pixel_format == PIXELS_RAW10 && stream->format.type == SAMPLE_U8)
+        return decode_packed_raw10(stream);
+    if (options->pixel_format <= PIXELS_RAW10)
+        return stream;
+    return decode_component(stream, (enum pixel_format)options->pixel_format, options->low_byte_first,
+                            (enum component)component);
+}
+
+static bool print_file(const char *path, const struct raw_format *raw, const struct options *options,
+                       int component, struct error *error)
+{
+    static const char *const component_names[] = {"R", "G", "B", "Y"};
     struct image_files files = image_files_of(&path, 1, raw, NULL);
     for (int page = 0; page < MAX_SCENE_FRAMES; page++) {
         struct frame_stream *stream = NULL;
@@ -52,9 +69,12 @@ static bool print_file(const char *path, const struct raw_format *raw, bool as_j
             return false;
         if (!stream)
             return true;
+        stream = decoded(stream, options, component);
         const bool ok = moments_of_stream(stream, &moments, error);
         if (ok)
-            print_moments(path, page, &stream->format, &moments, as_json);
+            print_moments(path, page,
+                          options->pixel_format > PIXELS_RAW10 ? component_names[component] : NULL,
+                          &stream->format, &moments, options->json);
         stream->close(stream);
         if (!ok)
             return false;
@@ -77,9 +97,15 @@ static enum exit_status stats(const void *values, struct operands files)
         raw.shapes[raw.shape_count++] = (struct raw_shape){(int)width, (int)height};
     }
     enum exit_status status = EXIT_PASS;
-    for (int i = 0; i < files.count; i++)
-        if (!print_file(files.words[i], &raw, options->json, &error))
-            status = command_fail(&error);
+    if (options->pixel_format > PIXELS_RAW10)
+        raw.type = SAMPLE_U8;
+    for (int i = 0; i < files.count; i++) {
+        bool ok = true;
+        for (int component = 0; ok && component < (options->pixel_format > PIXELS_RAW10 ? COMPONENTS : 1);
+             component++)
+            ok = print_file(files.words[i], &raw, options, component, &error);
+        status = ok ? status : command_fail(&error);
+    }
     return status;
 }
 
@@ -87,6 +113,10 @@ static const struct command_option option_table[] = {
     {TEXT_OPTION("size", struct options, size), "WxH", "the size of the frames in a .raw file"},
     {CHOICE_OPTION("raw-type", struct options, raw_type, raw_type_names), "T",
      "their samples: u8, u16 (default), u16be or f32"},
+    {CHOICE_OPTION("pixel-format", struct options, pixel_format, pixel_format_names), "F",
+     "decode frames of bytes: raw10 (packed), yuyv, yvyu, uyvy, vyuy, rgb565, rgb555 or rgb444"},
+    {FLAG_OPTION("low-byte-first", struct options, low_byte_first), NULL,
+     "the byte order of the RGB formats"},
     JSON_OPTION(struct options),
     {{0}},
 };

@@ -59,6 +59,9 @@ static bool plan_ccd(struct tester *tester, struct error *error)
     struct schedule *schedule = &tester->schedule;
     if (!light_path_read(&schedule->light, tester->rig, error) || !sequence_schedule(tester, can_take, error))
         return false;
+    if (schedule->makes_tables && !can_take(tester, SCENE_FLAT, "the tables", error))
+        return false;
+    schedule->scenes |= schedule->makes_tables ? SCENE(SCENE_FLAT) : 0;
     for (int scene = 0; scene < MAX_SCENES; scene++)
         if (schedule->scenes & SCENE(scene))
             schedule->scenes |= SCENE(levelled_on(&tester->recipe->plan, scene)) & ~SCENE(NO_SCENE);
@@ -190,17 +193,10 @@ static bool find_standard_light(struct ccd_run *ccd, int scene, struct error *er
     enum servo_outcome outcome = SERVO_OFF_TARGET;
     double current_ma = 0;
     ccd->scene = scene;
-    if (!run_servo(ccd, false, &current_ma, &outcome, error) || !optics_check_lamp(ccd->run, error))
+    if (!run_servo(ccd, false, &current_ma, &outcome, error))
         return false;
     ccd->standard_ma[scene] = outcome == SERVO_ON_TARGET ? current_ma : NAN;
-    record_add_detail(ccd->run->record, (struct detail){"condition", ccd->run->plan->scenes[scene].name,
-                                                        "lamp_ma", NULL, current_ma});
-    if (outcome == SERVO_NO_RESPONSE)
-        return optics_condemn_blind(ccd->run, scene, error);
-    if (outcome == SERVO_OFF_TARGET)
-        ccd->run->ended_because =
-            "not measured: the lamp could not bring the unit to the standard level; check the lamp";
-    return true;
+    return optics_conclude_servo(ccd->run, scene, outcome, current_ma, error);
 }
 
 static bool take_flash(struct ccd_run *ccd, struct error *error)
@@ -290,7 +286,8 @@ static bool test_ccd(struct unit_run *run, struct error *error)
         ok = unit_run_temperature(run, scene, &ccd.reached_c, &ccd.measured_c, error) &&
              unit_run_step(run, run->plan->scenes[scene].name, error) &&
              (scene == SCENE_STROBE ? take_flash(&ccd, error) : take_steady(&ccd, scene, error)) &&
-             unit_run_check_failures(run, error);
+             unit_run_check_failures(run, error) &&
+             (scene != SCENE_FLAT || optics_make_tables(run, ccd.standard_ma[scene], error));
     }
     burst_free(&ccd.burst);
     burst_free(&ccd.lag);

@@ -7,6 +7,8 @@
 #include "station/sequences/led_adjust.h"
 #include "station/sequences/sequence.h"
 
+enum { TABLE_READS = 4 }; /* each of the board's usual number of lines */
+
 static const char *const target_names[] = {[TARGET_WHITE] = "white", [TARGET_MTF] = "mtf"};
 
 struct cis_run {
@@ -41,9 +43,9 @@ static bool can_take(struct tester *tester, int scene, const char *purpose, stru
 
 static bool wants_adjustment(const struct tester *tester)
 {
-    return tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) || sequence_wants(tester, "LED_faults") ||
-           sequence_wants(tester, "T_red") || sequence_wants(tester, "T_green") ||
-           sequence_wants(tester, "T_blue");
+    return tester->schedule.makes_tables || tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) ||
+           sequence_wants(tester, "LED_faults") || sequence_wants(tester, "T_red") ||
+           sequence_wants(tester, "T_green") || sequence_wants(tester, "T_blue");
 }
 
 static bool plan_cis(struct tester *tester, struct error *error)
@@ -147,15 +149,54 @@ static bool adjust_leds(struct cis_run *cis, struct error *error)
     return ok && unit_run_check_failures(run, error);
 }
 
+static void on_times_for(const struct cis_run *cis, const struct scene_setup *setup, double on_us[LED_COUNT])
+{
+    for (int led = 0; led < LED_COUNT; led++)
+        on_us[led] = setup->light == LIGHT_LED && (setup->led == LED_ALL || (int)setup->led == led)
+                         ? cis->leds.on_us[led] * setup->on_time_fraction
+                         : 0;
+}
+
+static bool read_for_table(struct cis_run *cis, int scene, struct burst *burst, struct error *error)
+{
+    double on_us[LED_COUNT];
+    on_times_for(cis, &cis->run->plan->scenes[scene].setup, on_us);
+    bool ok = true;
+    for (burst->count = 0; ok && burst->count < TABLE_READS; burst->count++) {
+        struct burst lines = {0};
+        ok = read_lit(cis->run->rig, on_us, &lines, error);
+        burst->frames[burst->count] = lines.frames[0];
+    }
+    return ok;
+}
+
+/* A unit whose LEDs have failed gets no tables: it could not light them. */
+static bool make_tables(struct cis_run *cis, struct error *error)
+{
+    struct unit_run *run = cis->run;
+    struct burst dark = {0};
+    if (!run->tester->schedule.makes_tables || run->ended_because ||
+        run->analysis->readings[plan_find_test(run->plan, "LED_faults")].value > 0)
+        return true;
+    bool ok = unit_run_step(run, "tables", error) && read_for_table(cis, SCENE_CIS_DARK, &dark, error);
+    for (enum led colour = LED_RED; ok && colour <= LED_ALL; colour++) {
+        struct burst white = {0};
+        ok = !cis_has_colour(run->plan, colour) ||
+             (read_for_table(cis, cis_scene(colour, TAKE_WHITE), &white, error) &&
+              unit_run_add_table(run, colour, &dark, &white, error));
+        burst_free(&white);
+    }
+    burst_free(&dark);
+    return ok;
+}
+
 static bool take_scene(struct cis_run *cis, int scene, struct error *error)
 {
     struct unit_run *run = cis->run;
     const struct scene_spec *spec = &run->plan->scenes[scene];
     struct burst burst = {0};
-    double on_us[LED_COUNT] = {0};
-    for (int led = 0; led < LED_COUNT && spec->setup.light == LIGHT_LED; led++)
-        if (spec->setup.led == LED_ALL || (int)spec->setup.led == led)
-            on_us[led] = cis->leds.on_us[led] * spec->setup.on_time_fraction;
+    double on_us[LED_COUNT];
+    on_times_for(cis, &spec->setup, on_us);
     const bool ok =
         unit_run_temperature(run, scene, &cis->reached_c, &cis->conditions.temperature_c, error) &&
         unit_run_step(run, spec->name, error) && read_lit(run->rig, on_us, &burst, error) &&
@@ -221,8 +262,8 @@ static bool test_cis(struct unit_run *run, struct error *error)
            rig_set_board(run->rig, BOARD_CLOCKS, 1, error) &&
            unit_run_temperature(run, SCENE_CIS_DARK, &cis.reached_c, &cis.conditions.temperature_c, error) &&
            (!wants_adjustment(run->tester) || adjust_leds(&cis, error)) &&
-           take_scenes(&cis, TARGET_WHITE, error) && take_scenes(&cis, TARGET_MTF, error) &&
-           (run->ended_because || read_electrical(run, error));
+           take_scenes(&cis, TARGET_WHITE, error) && make_tables(&cis, error) &&
+           take_scenes(&cis, TARGET_MTF, error) && (run->ended_because || read_electrical(run, error));
 }
 
 const struct sequence cis_sequence = {plan_cis, test_cis, .extra_steps = 3};

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "measurements/area/area.h"
 #include "measurements/conditions.h"
 
 static const char *const lens_names[] = {[LENS_I] = "I", [LENS_II] = "II", [LENS_III] = "III"};
@@ -97,4 +98,35 @@ scene_set optics_black_scenes(const struct tester *tester, scene_set scenes)
             black |= SCENE(spec->black_scenes[0]) | SCENE(spec->black_scenes[1]);
     }
     return black & ~SCENE(NO_SCENE);
+}
+
+bool optics_conclude_servo(struct unit_run *run, int scene, enum servo_outcome outcome, double current_ma,
+                           struct error *error)
+{
+    record_add_detail(run->record, (struct detail){"condition", run->plan->scenes[scene].name, "lamp_ma",
+                                                   NULL, current_ma});
+    if (outcome == SERVO_NO_RESPONSE)
+        return optics_condemn_blind(run, scene, error);
+    if (outcome == SERVO_OFF_TARGET)
+        run->ended_because =
+            "not measured: the lamp could not bring the unit to the standard level; check the lamp";
+    return optics_check_lamp(run, error);
+}
+
+bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error)
+{
+    if (!run->tester->schedule.makes_tables || run->ended_because)
+        return true;
+    const int count = run->rig->instruments[ROLE_CAMERA].settings.table_frames;
+    const struct light_setting standard = {run->tester->schedule.light.standard_position, standard_ma};
+    struct burst white = {.count = count};
+    struct burst dark = {.count = count - 1};
+    const bool ok = unit_run_step(run, "tables", error) &&
+                    rig_grab(run->rig, READOUT_NORMAL, &white, error) &&
+                    optics_set(run, &run->plan->scenes[SCENE_DARK].setup, standard, error) &&
+                    rig_grab(run->rig, READOUT_NORMAL, &dark, error) &&
+                    unit_run_add_table(run, LED_ALL, &dark, &white, error);
+    burst_free(&white);
+    burst_free(&dark);
+    return ok;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "station/sequences/sequence.h"
+#include "station/sequences/servo.h"
 
 /* Whether the rig has the lamp, wheels and multiples of light for a scene. */
 MUST_CHECK bool optics_can_light(const struct tester *tester, const struct scene_setup *setup,
@@ -22,3 +23,10 @@ MUST_CHECK bool optics_condemn_blind(struct unit_run *run, int scene, struct err
 
 /* Scenes that stand in for the black columns that the camera does not deliver. */
 scene_set optics_black_scenes(const struct tester *tester, scene_set scenes);
+
+/* Records the lamp's current, and ends the run if the servo could not reach the standard level. */
+MUST_CHECK bool optics_conclude_servo(struct unit_run *run, int scene, enum servo_outcome outcome,
+                                      double current_ma, struct error *error);
+
+/* If tables are wanted, makes them from new frames. It must follow `flat`, whose readout it uses. */
+MUST_CHECK bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error);

@@ -22,6 +22,7 @@ struct sequence {
 
 extern const struct sequence ccd_sequence;
 extern const struct sequence cis_sequence;
+extern const struct sequence cmos_sequence;
 
 /* A scene on its way through analysis and to disk, while the next is captured. */
 struct scene_job {
@@ -41,6 +42,7 @@ struct unit_run {
     const struct plan *plan;
     struct record *record;
     struct analysis *analysis;
+    struct table_set *tables;
     struct capture_writer kept; /* its folder is NULL unless frames are kept */
 
     const char *ended_because; /* set to skip all that remains; it becomes those tests' note */
@@ -55,7 +57,10 @@ struct unit_run {
 
 /* Powers the unit, runs the sequence unless the record already has a fault, makes the rig safe, and adds the
  * results. */
-void unit_run_perform(struct tester *tester, struct record *record);
+void unit_run_perform(struct tester *tester, struct record *record, struct table_set *tables);
+
+/* For a run's kept frames, or its tables. */
+const char *unit_run_folder_name(struct record *record);
 
 /* For plan(): schedules the scenes of every row of the table. `can_take` vets each; an optional row that the
  * rig cannot serve is left out. */
@@ -95,3 +100,7 @@ MUST_CHECK bool unit_run_supply_current(struct unit_run *run, struct error *erro
 /* Brings the chuck to the scene's temperature, unless *reached_c says that it is there. */
 MUST_CHECK bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, double *measured_c,
                                      struct error *error);
+
+/* Builds one table from fresh frames, and frees them. */
+MUST_CHECK bool unit_run_add_table(struct unit_run *run, enum led colour, const struct burst *dark,
+                                   struct burst *white, struct error *error);

@@ -5,6 +5,7 @@
 
 #include "base/checksum.h"
 #include "base/clock.h"
+#include "base/file.h"
 #include "fixtures/rigs/power.h"
 #include "reports/terminal.h"
 #include "station/sequences/sequence.h"
@@ -15,7 +16,7 @@ static const double reconnect_interval_s = 0.25;
 static const struct sequence *const sequences[] = {
     [FAMILY_CCD] = &ccd_sequence,
     [FAMILY_CIS] = &cis_sequence,
-    [FAMILY_CMOS] = &ccd_sequence,
+    [FAMILY_CMOS] = &cmos_sequence,
 };
 
 static void leave_safe(struct tester *tester)
@@ -55,7 +56,9 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
     struct tester *tester = memory_zeroed(1, sizeof *tester);
     tester->options = *options;
     tester->journal = (struct journal){.path = options->db, .labels = options->labels};
-    if (!load(tester, attendant, error) || !rig_fit(tester->rig, &tester->recipe->profile, error) ||
+    unsigned formats = 0;
+    if (!table_formats_parse(options->calibration.formats, &formats, error) ||
+        !load(tester, attendant, error) || !rig_fit(tester->rig, &tester->recipe->profile, error) ||
         !simulation_check(tester, error)) {
         tester_close(tester);
         return NULL;
@@ -82,6 +85,7 @@ void tester_close(struct tester *tester)
     if (tester->exit_guard)
         *tester->exit_guard = NULL;
     journal_close(&tester->journal);
+    chip_close(&tester->chip);
     rig_free(tester->rig);
     recipe_free(tester->recipe);
     free(tester);
@@ -142,8 +146,14 @@ struct record tester_test(struct tester *tester, const char *serial)
     list_instruments(rig, &record);
     if (rig->is_simulated)
         simulation_insert_unit(tester, serial, &record);
-    unit_run_perform(tester, &record);
-    journal_conclude(&tester->journal, &record);
+    struct table_set tables = {0};
+    unit_run_perform(tester, &record, &tables);
+    const char *folder = tester->options.tables
+                             ? path_join(&record.pool, tester->options.tables, unit_run_folder_name(&record))
+                             : NULL;
+    calibration_conclude(&tables, &rig->signal, folder, &tester->options.calibration, &tester->journal,
+                         &record);
+    table_set_free(&tables);
 
     tester->units_tested++;
     if (has_failed(&record, "dead") || has_failed(&record, "shorted"))

@@ -1,9 +1,11 @@
 /* Tests live units, one after another, on one rig to one recipe. `run` and `serve` both drive this. */
 #pragma once
 
+#include "fixtures/rigs/chip.h"
 #include "fixtures/rigs/light.h"
 #include "station/journal.h"
 #include "station/recipe.h"
+#include "station/tables/calibration.h"
 
 /* As on the command line; see TESTER_OPTIONS. */
 struct tester_options {
@@ -12,6 +14,8 @@ struct tester_options {
     int seed;
     double defect_rate;
     bool stop_on_fail;
+    const char *tables; /* the folder for them */
+    struct calibration_options calibration;
 };
 
 #define TESTER_OPTIONS(type) \
@@ -20,6 +24,9 @@ struct tester_options {
         MODE_OPTION_AT(type, tester.mode), LIMITS_OPTION_AT(type, tester.limits), \
         LABEL_OPTIONS(type, tester.labels), DB_OPTION_AT(type, tester.db), \
         {TEXT_OPTION("keep", type, tester.keep), "DIR", "leave a capture folder there for each run"}, \
+        {TEXT_OPTION("calibrate", type, tester.tables), "DIR", \
+         "make each unit's tables too, in a folder there"}, \
+        CALIBRATION_OPTIONS(type, tester.calibration), \
         {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
          "end a unit's run at its first failure"}, \
         {WHOLE_OPTION("seed", type, tester.seed, 0, 2147483647), "N", \
@@ -34,6 +41,7 @@ struct tester_options {
 /* What a sequence has settled before the first unit, or remembers from the last. */
 struct schedule {
     scene_set scenes;
+    bool makes_tables;
     double temperatures_c[MAX_SCENES]; /* NAN for whatever it is */
     struct light_path light;
     struct servo_memory {
@@ -48,6 +56,7 @@ struct tester {
     struct journal journal;
     const struct sequence *sequence;
     struct schedule schedule;
+    struct chip chip; /* its rig is NULL for a part without registers */
     int units_tested;
     int lifeless_in_a_row; /* dead or shorted */
     struct tester **exit_guard;

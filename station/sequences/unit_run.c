@@ -176,15 +176,32 @@ bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, do
            rig_read_temperature(run->rig, measured_c, error);
 }
 
+bool unit_run_add_table(struct unit_run *run, enum led colour, const struct burst *dark, struct burst *white,
+                        struct error *error)
+{
+    struct frame_list darks = frame_list_of(dark->frames, dark->count, "dark");
+    struct frame_list whites = frame_list_of(white->frames, white->count, "white");
+    const bool ok = unit_run_drain(run, error) &&
+                    (calibration_add_table(
+                         run->tables, run->analysis, &run->tester->options.calibration,
+                         (struct calibration_scenes){colour, &darks.source, &whites.source, -1}, error) ||
+                     FAIL_WITHIN(error, "tables"));
+    burst_free(white);
+    return ok;
+}
+
+const char *unit_run_folder_name(struct record *record)
+{
+    return path_safe_name(&record->pool,
+                          pool_format(&record->pool, "%06lld-%s", (long long)record->run, record->serial));
+}
+
 static bool acquire(struct unit_run *run, struct error *error)
 {
     const struct tester *tester = run->tester;
-    const struct record *record = run->record;
     const struct supply_rail *shorted = NULL;
     if (tester->options.keep &&
-        !capture_writer_open(
-            &run->kept, tester->options.keep,
-            pool_format(&run->record->pool, "%06lld-%s", (long long)record->run, record->serial), error))
+        !capture_writer_open(&run->kept, tester->options.keep, unit_run_folder_name(run->record), error))
         return false;
     if (!unit_run_step(run, "power on", error) || !rig_power_up(run->rig, &shorted, error))
         return false;
@@ -217,11 +234,11 @@ static bool finish_keeping(struct unit_run *run, struct error *error)
     return capture_writer_finish(&run->kept, &summary, error);
 }
 
-void unit_run_perform(struct tester *tester, struct record *record)
+void unit_run_perform(struct tester *tester, struct record *record, struct table_set *tables)
 {
     struct rig *rig = tester->rig;
     const struct plan *plan = &tester->recipe->plan;
-    struct unit_run run = {tester, rig, plan, record, analysis_create(plan, &rig->signal)};
+    struct unit_run run = {tester, rig, plan, record, analysis_create(plan, &rig->signal), tables};
     const double started_s = room_now_s(&rig->room);
     struct error error;
     const bool completed = !record->fault && acquire(&run, &error);
@@ -239,8 +256,8 @@ void unit_run_perform(struct tester *tester, struct record *record)
     end_step(&run);
 
     const char *note =
-        completed ? "not measured: the rig has no means to" : "not measured: the run did not finish";
-    recipe_judge(tester->recipe, run.analysis, run.ended_because ? run.ended_because : note, record);
+        completed ? "not measured: the rig has no instrument for it" : "not measured: the run did not finish";
+    recipe_judge(tester->recipe, run.analysis, true, run.ended_because ? run.ended_because : note, record);
     record->duration_s = room_now_s(&rig->room) - started_s;
     capture_writer_free(&run.kept);
     analysis_free(run.analysis);

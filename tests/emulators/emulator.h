@@ -39,5 +39,6 @@ extern const struct protocol board_protocol;
 extern const struct protocol wheel_protocol;
 extern const struct protocol shutter_protocol;
 extern const struct protocol tc720_protocol;
+extern const struct protocol bridge_protocol;
 
 size_t length_to_carriage_return(const unsigned char *bytes, size_t count);

@@ -26,7 +26,7 @@ static const struct protocol *const protocols[ROLE_COUNT] = {
     [ROLE_SUPPLY] = &e3631a_protocol, [ROLE_METER] = &meter_protocol,      [ROLE_LAMP] = &keithley_protocol,
     [ROLE_LED] = &keithley_protocol,  [ROLE_ATTENUATOR] = &wheel_protocol, [ROLE_FILTER] = &wheel_protocol,
     [ROLE_LENS] = &wheel_protocol,    [ROLE_TARGET] = &wheel_protocol,     [ROLE_SHUTTER] = &shutter_protocol,
-    [ROLE_CHUCK] = &tc720_protocol,   [ROLE_BOARD] = &board_protocol,
+    [ROLE_CHUCK] = &tc720_protocol,   [ROLE_BOARD] = &board_protocol,      [ROLE_BUS] = &bridge_protocol,
 };
 
 struct port {

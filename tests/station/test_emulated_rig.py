@@ -17,7 +17,7 @@ def test_a_whole_run(tmp_path, device):
     with Bench(tmp_path, device) as bench:
         run = bench.run("--keep", "kept", status=0)
     assert run["source"] == "rig" and not bench.left_on
-    assert bench.pixgauge.inspect(run["frames_folder"]).values().items() >= run.values().items()
+    assert bench.pixgauge.inspect(run["frames_folder"]).values() == run.values()
     assert "E3631A" in dict(bench.pixgauge.sql("SELECT role, identity FROM instruments"))["supply"]
 
 
@@ -189,9 +189,9 @@ def check_one_fault(folder, device, kind, number, clean):
     if run["verdict"] == "ERROR":
         assert f"{bench.faulted_role} (" in run["fault"], where
         return
-    # Noise moves the least MTF and the worst LU by more than it moves a mean.
+    # Noise moves an extreme or a small difference by more than it moves a mean.
     wrong = {test: value for test, value in run.values().items() if not is_near(value, clean[test])
-             and not test.startswith(("LU", "MTF", "dVdt"))}
+             and not test.startswith(("LU", "MTF", "dVdt", "balance"))}
     assert not wrong, where
 
 

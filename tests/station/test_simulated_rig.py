@@ -5,7 +5,7 @@ import pytest
 from support.bench import write_small_ccd
 from support.captures import CIS
 
-PARTS = [["ICX205AK"], ["ICX406AQF"], ["ICX649BKA"], *([CIS, "--mode", mode] for mode in ("color", "mono", "white"))]
+PARTS = [["ICX205AK"], ["ICX406AQF"], ["ICX649BKA"], ["PAS6352"], *([CIS, "--mode", mode] for mode in ("color", "mono", "white"))]
 each_part = pytest.mark.parametrize("part", PARTS, ids=" ".join)
 
 
@@ -23,7 +23,7 @@ def table(pixgauge, rows):
 def test_kept_frames_give_identical_results(pixgauge, part):
     run = pixgauge.json("run", "--rig", "sim", "--device", *part, "--serial", " LOT7/0042 ;批", "--keep", "kept", status=0)
     again = pixgauge.inspect(*(pixgauge.folder / "kept").iterdir(), status=0)
-    assert again.values().items() >= run.values().items()
+    assert again.values() == run.values()
     assert (again["serial"], again["source"], run["source"]) == (" LOT7/0042 ;批", "sim", "sim")
     assert pixgauge.sql("SELECT count(*) FROM (SELECT 1 FROM frames GROUP BY path, bytes, xxh3 HAVING count(*) <> 2)") == [(0,)]
 
@@ -32,7 +32,7 @@ def test_kept_frames_give_identical_results(pixgauge, part):
 def test_every_defect_is_caught_by_the_test_meant_for_it(pixgauge, part):
     defects = pixgauge.lines("run", "--device", *part, "--list-defects")
     assert len(defects) > 10
-    serials = "".join(f"U{i}+{defect['defect']}\nrest\n" if defect["defect"] in ("dead", "dead_led") else
+    serials = "".join(f"U{i}+{defect['defect']}\nrest\n" if defect["defect"] in ("shorted", "dead_led") else
                       f"U{i}+{defect['defect']}\n" for i, defect in enumerate(defects))
     runs = {run["serial"].partition("+")[2]: run for run in pixgauge.lines("run", "--device", *part, stdin=serials)}
     for defect in defects:
@@ -42,7 +42,7 @@ def test_every_defect_is_caught_by_the_test_meant_for_it(pixgauge, part):
 
 @each_part
 def test_good_units_all_pass(pixgauge, part):
-    count = 1000 if os.environ.get("PIXGAUGE_TEST_THOROUGH") else {"ICX406AQF": 3, CIS: 200}.get(part[0], 10)
+    count = 1000 if os.environ.get("PIXGAUGE_TEST_THOROUGH") else {"ICX406AQF": 3, "PAS6352": 3, CIS: 200}.get(part[0], 10)
     runs = pixgauge.lines("run", "--device", *part, "--count", count, "--seed", 5, status=0, timeout=1000)
     assert len({run["serial"] for run in runs}) == len({run["IDD"]["value"] for run in runs}) == count
 
@@ -125,9 +125,11 @@ def test_nothing_is_powered_for_a_run_that_cannot_be_logged(pixgauge):
     assert run["verdict"] == "ERROR" and run["IDD"]["value"] is None
 
 
-@pytest.mark.parametrize("family, part", [("ccd", "ICX406AQF"), ("cis", CIS)])
+@pytest.mark.parametrize("family, part", [("ccd", "ICX406AQF"), ("cis", CIS), ("cmos", "PAS6352")])
 def test_the_example_rigs_can_test_their_parts(pixgauge, family, part):
     text = pixgauge("rig", "example", family).stdout.replace("/dev/serial/by-id/", "absent/")
+    for name in ("init", "raw-on", "raw-off"):
+        pixgauge.write(f"{name}.csv", "bank,address,value\n0,0x10,1\n")
     rig = pixgauge.write("rig.ini", text.replace("driver = aravis", "driver = aravis\ninterface = Fake"))
     lines = pixgauge.lines("rig", "check", rig, "--device", part, status=2)
     assert lines[-1]["ok"] and "no such port" in lines[0]["problem"]

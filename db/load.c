@@ -1,0 +1,171 @@
+#include "db/load.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/names.h"
+
+void run_filter_bind(struct query *query, const struct run_filter *filter)
+{
+    const char *const texts[] = {filter->serial,  filter->lot,       filter->device, filter->station,
+                                 filter->verdict, filter->source,    filter->kind,   filter->since,
+                                 filter->until,   filter->attachment};
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        query_bind_text(query, texts[i]);
+    query_bind_whole(query, filter->run ? filter->run : filter->after_run + 1);
+    query_bind_whole(query, filter->run ? filter->run : INT64_MAX);
+}
+
+bool log_find_runs(struct database *database, const struct run_filter *filter, int64_t limit,
+                   struct pool *pool, struct run_list *list, struct error *error)
+{
+    /* SQLite uses an index only for a plain condition, so each indexed column has a statement of its own. */
+    const char *sql = "SELECT run FROM runs WHERE " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+    if (filter->serial)
+        sql = "SELECT run FROM runs WHERE serial = ?1 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+    else if (filter->lot)
+        sql = "SELECT run FROM runs WHERE lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+    struct query query = query_start(database, sql);
+    run_filter_bind(&query, filter);
+    query_bind_whole(&query, limit > 0 ? limit : -1);
+    *list = (struct run_list){0};
+    while (query_next(&query))
+        *POOL_APPEND(pool, list->runs, list->count) = query_whole(&query);
+    for (size_t i = 0; i < list->count / 2; i++) {
+        const int64_t newer = list->runs[i];
+        list->runs[i] = list->runs[list->count - 1 - i];
+        list->runs[list->count - 1 - i] = newer;
+    }
+    return query_finish(&query, error);
+}
+
+static struct query select_of_run(struct database *database, const char *sql, int64_t run)
+{
+    struct query query = query_start(database, sql);
+    query_bind_whole(&query, run);
+    return query;
+}
+
+static const char *text_or_empty(struct query *query)
+{
+    const char *text = query_text(query);
+    return text ? text : "";
+}
+
+/* A word that this version does not know reads as "not run", which passes nothing. */
+static int word_index(struct query *query, const char *const *words)
+{
+    const char *word = text_or_empty(query);
+    for (int i = 0; words[i]; i++)
+        if (strcmp(word, words[i]) == 0)
+            return i;
+    return 0;
+}
+
+static bool load_heading(struct database *database, struct record *record, struct error *error)
+{
+    struct query query =
+        select_of_run(database,
+                      "SELECT verdict, bin, duration_s, uuid, serial, lot, device, mode, source, kind, "
+                      "station, operator, note, "
+                      "override, started_utc, version, fault, frames_folder FROM runs WHERE run = ?",
+                      record->run);
+    const char **texts[] = {&record->uuid,    &record->serial,   &record->lot,
+                            &record->device,  &record->mode,     &record->source,
+                            &record->kind,    &record->station,  &record->operator_name,
+                            &record->note,    &record->override, &record->started_utc,
+                            &record->version, &record->fault,    &record->frames_folder};
+    const bool found = query_next(&query);
+    record->verdict = (enum verdict)word_index(&query, verdict_names);
+    record->aborted = record->verdict == VERDICT_ABORTED;
+    record->bin = (int)query_whole(&query);
+    record->duration_s = query_number(&query);
+    for (size_t i = 0; i < COUNT_OF(texts); i++)
+        *texts[i] = pool_text(&record->pool, query_text(&query));
+    return query_finish(&query, error) &&
+           (found || FAIL(error, "the log %s has no run %lld; see `pixgauge log`", database->path,
+                          (long long)record->run));
+}
+
+static struct bound read_bound(struct query *query)
+{
+    const double value = query_number(query);
+    const bool strict = query_whole(query);
+    return (struct bound){!isnan(value), strict, isnan(value) ? 0 : value};
+}
+
+static bool load_results(struct database *database, struct record *record, struct error *error)
+{
+    struct query query =
+        select_of_run(database,
+                      "SELECT test, unit, number, value, min, min_strict, max, max_strict, status, "
+                      "note, required, bin FROM run_result WHERE run = ? ORDER BY position",
+                      record->run);
+    while (query_next(&query)) {
+        struct result result = {.test = text_or_empty(&query)};
+        result.unit = text_or_empty(&query);
+        result.number = (int)query_whole(&query);
+        result.value = query_number(&query);
+        result.limits.min = read_bound(&query);
+        result.limits.max = read_bound(&query);
+        result.status = (enum status)word_index(&query, status_names);
+        result.note = query_text(&query);
+        result.required = query_whole(&query);
+        result.bin = (int)query_whole(&query);
+        record_add_result(record, result);
+    }
+    return query_finish(&query, error);
+}
+
+static bool load_details(struct database *database, struct record *record, struct error *error)
+{
+    struct query query = select_of_run(
+        database, "SELECT kind, subject, name, text, number FROM run_detail WHERE run = ? ORDER BY position",
+        record->run);
+    while (query_next(&query)) {
+        struct detail detail = {.kind = text_or_empty(&query)};
+        detail.subject = text_or_empty(&query);
+        detail.name = query_text(&query);
+        detail.text = query_text(&query);
+        detail.number = query_number(&query);
+        record_add_detail(record, detail);
+    }
+    return query_finish(&query, error);
+}
+
+static bool load_attachments(struct database *database, struct record *record, struct error *error)
+{
+    struct query query = select_of_run(
+        database, "SELECT name, bytes FROM run_attachment WHERE run = ? ORDER BY position", record->run);
+    while (query_next(&query)) {
+        size_t length = 0;
+        const char *name = text_or_empty(&query);
+        const void *bytes = query_bytes(&query, &length);
+        record_attach(record, name, bytes, length);
+    }
+    return query_finish(&query, error);
+}
+
+static bool load_documents(struct database *database, struct record *record, struct error *error)
+{
+    struct query query =
+        select_of_run(database,
+                      "SELECT (SELECT text FROM document WHERE hash = profile_hash), "
+                      "(SELECT text FROM document WHERE hash = limits_hash) FROM run_start WHERE run = ?",
+                      record->run);
+    query_next(&query);
+    record->profile_text = pool_text(&record->pool, query_text(&query));
+    record->limits_text = pool_text(&record->pool, query_text(&query));
+    return query_finish(&query, error);
+}
+
+bool log_load_run(struct database *database, int64_t run, unsigned parts, struct record *record,
+                  struct error *error)
+{
+    *record = (struct record){.run = run};
+    return load_heading(database, record, error) &&
+           (!(parts & PART_RESULTS) || load_results(database, record, error)) &&
+           (!(parts & PART_DETAILS) || load_details(database, record, error)) &&
+           (!(parts & PART_ATTACHMENTS) || load_attachments(database, record, error)) &&
+           (!(parts & PART_DOCUMENTS) || load_documents(database, record, error));
+}

@@ -1,0 +1,45 @@
+/* Finding runs in the log, and reading them back. */
+#pragma once
+
+#include "db/database.h"
+#include "limits/record.h"
+
+/* Each member that is NULL, or 0, matches any run. */
+struct run_filter {
+    const char *serial, *lot, *device, *station, *verdict, *source, *kind;
+    const char *since, *until; /* dates or times in UTC, both inclusive */
+    const char *attachment;    /* the name of one that the run must have */
+    int64_t run, after_run;
+};
+
+/* The filter as a condition on the `runs` view, for use in a statement that binds it first. */
+#define RUN_FILTER_SQL \
+    "(?1 IS NULL OR serial = ?1) AND (?2 IS NULL OR lot = ?2) AND (?3 IS NULL OR device = ?3 COLLATE " \
+    "NOCASE) AND " \
+    "(?4 IS NULL OR station = ?4) AND (?5 IS NULL OR verdict = ?5) AND (?6 IS NULL OR source = ?6) AND " \
+    "(?7 IS NULL OR kind = ?7) AND (?8 IS NULL OR started_utc >= ?8) AND " \
+    "(?9 IS NULL OR substr(started_utc, 1, length(?9)) <= ?9) AND (?10 IS NULL OR EXISTS " \
+    "(SELECT 1 FROM run_attachment a WHERE a.run = runs.run AND a.name = ?10)) AND run BETWEEN ?11 AND ?12"
+
+void run_filter_bind(struct query *query, const struct run_filter *filter);
+
+struct run_list {
+    int64_t *runs; /* oldest first */
+    size_t count;
+};
+
+/* The newest `limit` runs that match, or all of them for 0. The list belongs to the pool. */
+MUST_CHECK bool log_find_runs(struct database *database, const struct run_filter *filter, int64_t limit,
+                              struct pool *pool, struct run_list *list, struct error *error);
+
+enum record_part {
+    PART_RESULTS = 1,
+    PART_DETAILS = 2,
+    PART_ATTACHMENTS = 4,
+    PART_DOCUMENTS = 8,
+    PART_ALL = 15
+};
+
+/* Call record_free() whatever the outcome. */
+MUST_CHECK bool log_load_run(struct database *database, int64_t run, unsigned parts, struct record *record,
+                             struct error *error);

@@ -1,0 +1,63 @@
+#include "measurements/calibration/pixels.h"
+
+#include <math.h>
+#include <string.h>
+
+static bool is_line_sensor(const struct pixel_reader *reader)
+{
+    return reader->profile->family == FAMILY_CIS;
+}
+
+bool pixel_reader_open(struct pixel_reader *reader, struct frame_stream *stream,
+                       const struct profile *profile, const struct signal *signal, struct error *error)
+{
+    *reader = (struct pixel_reader){.profile = profile};
+    struct intake *intake = &reader->line.intake;
+    const struct layout *layout = &reader->layout;
+    if (is_line_sensor(reader)) {
+        reader->width = profile->line.blocks * profile->line.block_pixels;
+        const bool ok = line_reader_open(&reader->line, stream, profile, signal, error);
+        reader->height = intake->height;
+        return ok;
+    }
+    if (!intake_open(intake, stream, signal, error))
+        return false;
+    if (!layout_find(profile, READOUT_NORMAL, intake->width, intake->height, &reader->layout, error))
+        return FAIL_WITHIN(error, "%s", stream->name);
+    reader->width = layout->effective_width;
+    reader->height = layout->effective_height;
+    reader->line.samples = memory_zeroed(intake->width, sizeof(float));
+    reader->line.region = (struct region){
+        {layout->top, layout->top + reader->height}, {{layout->left, layout->left + reader->width}}, 1};
+    return true;
+}
+
+float *pixel_reader_row(struct pixel_reader *reader, int *y, struct error *error)
+{
+    struct line_reader *line = &reader->line;
+    do {
+        *y = intake_next_y(&line->intake) - reader->layout.top;
+        if (!intake_row(&line->intake, &line->region, line->samples, error))
+            return NULL;
+    } while (*y < 0 || *y >= reader->height);
+    const struct line_geometry *geometry = &reader->profile->line;
+    for (size_t block = 0; line->has_clocks && block < (size_t)geometry->blocks; block++)
+        memmove(line->samples + block * geometry->block_pixels,
+                line->samples + block * geometry->block_clocks + geometry->first_pixel_clock - 1,
+                geometry->block_pixels * sizeof(float));
+    return line->samples + reader->layout.left;
+}
+
+bool pixel_reader_finish(struct pixel_reader *reader, struct error *error)
+{
+    struct line_reader *line = &reader->line;
+    while (line->intake.rows_taken < line->intake.height)
+        if (!intake_row(&line->intake, &line->region, line->samples, error))
+            return false;
+    return true;
+}
+
+void pixel_reader_close(struct pixel_reader *reader, struct audit *audit)
+{
+    line_reader_close(&reader->line, audit);
+}

@@ -1,0 +1,197 @@
+#include "measurements/cmos/scene.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "measurements/calibration/pixels.h"
+#include "measurements/cmos/cmos.h"
+
+enum { MAX_PICTURES = 256 };
+
+/* Passes frames on, unpacking any that are packed RAW10. */
+struct unpacker {
+    struct frame_source source;
+    struct frame_source *frames;
+    int width;
+};
+
+static bool next_unpacked(struct frame_source *source, struct frame_stream **stream, struct error *error)
+{
+    const struct unpacker *self = (struct unpacker *)source;
+    if (!self->frames->next(self->frames, stream, error))
+        return false;
+    if (*stream && (*stream)->format.type == SAMPLE_U8 && (*stream)->format.width * 4 == self->width * 5)
+        *stream = decode_packed_raw10(*stream);
+    return true;
+}
+
+static void rewind_unpacked(struct frame_source *source)
+{
+    struct frame_source *frames = ((struct unpacker *)source)->frames;
+    frames->rewind(frames);
+}
+
+struct walk {
+    struct analysis *analysis;
+    struct scene *scene;
+    enum pixel_format format;
+    struct picture *picture;
+    struct picture counts;
+    float *first_frame;
+    double step_sum, step_squares, step_count;
+    bool codes[1 << DATA_LINES];
+};
+
+static void add_to_tile(struct walk *walk, int x, int y, enum component component, double value)
+{
+    const struct raster *raster = &walk->analysis->profile->raster;
+    const int row = y * TILE_ROWS / raster->height;
+    const int column = x * TILE_COLUMNS / raster->width;
+    walk->picture->tiles[row][column][component] += value;
+    walk->counts.tiles[row][column][component]++;
+}
+
+static void take_raw_row(struct walk *walk, int y, const float *row)
+{
+    static const enum component of_site[] = {COMPONENT_R, COMPONENT_G, COMPONENT_G, COMPONENT_B};
+    const struct profile *profile = walk->analysis->profile;
+    const int frame = walk->scene->camera.picture_count - 1;
+    float *first = walk->first_frame + (size_t)y * profile->raster.width;
+    for (int x = 0; x < profile->raster.width; x++) {
+        add_to_tile(walk, x, y, of_site[((y % 2 * 2 + x % 2) ^ (int)profile->mosaic) & 3], row[x]);
+        if (row[x] >= 0 && row[x] < 1 << DATA_LINES)
+            walk->codes[(int)row[x]] = true;
+        if (frame == 0) {
+            first[x] = row[x];
+        } else if (frame == 1) {
+            walk->step_sum += row[x] - first[x];
+            walk->step_squares += ((double)row[x] - first[x]) * ((double)row[x] - first[x]);
+            walk->step_count++;
+        }
+    }
+}
+
+static bool walk_raw(struct walk *walk, struct frame_stream *stream, struct audit *audit, struct error *error)
+{
+    struct pixel_reader reader;
+    bool ok = pixel_reader_open(&reader, stream, walk->analysis->profile, &walk->analysis->signal, error);
+    for (int i = 0; ok && i < reader.height; i++) {
+        int y = 0;
+        const float *row = pixel_reader_row(&reader, &y, error);
+        ok = row != NULL;
+        if (ok)
+            take_raw_row(walk, y, row);
+    }
+    ok = ok && pixel_reader_finish(&reader, error);
+    pixel_reader_close(&reader, audit);
+    return ok;
+}
+
+static void take_byte_row(struct walk *walk, int y, const float *row)
+{
+    const struct profile *profile = walk->analysis->profile;
+    for (int x = 0; x + 1 < profile->raster.width; x += 2, row += 4) {
+        const unsigned char bytes[] = {(unsigned char)row[0], (unsigned char)row[1], (unsigned char)row[2],
+                                       (unsigned char)row[3]};
+        float pixels[2][COMPONENTS];
+        decode_pair(walk->format, profile->chip.rgb_low_byte_first, bytes, pixels);
+        for (enum component component = COMPONENT_R; component < COMPONENTS; component++)
+            add_to_tile(walk, x, y, component, (pixels[0][component] + pixels[1][component]) / 2);
+    }
+}
+
+/* Bytes of any value are in order here, so none counts as clipped. */
+static bool walk_bytes(struct walk *walk, struct frame_stream *stream, struct audit *audit,
+                       struct error *error)
+{
+    const struct raster *raster = &walk->analysis->profile->raster;
+    const struct signal plain = signal_unstated();
+    const struct region nothing = {0};
+    struct intake intake;
+    bool ok = intake_open(&intake, stream, &plain, error);
+    if (ok && (intake.width != 2 * raster->width || intake.height != raster->height ||
+               stream->format.type != SAMPLE_U8))
+        ok =
+            FAIL(error,
+                 "%s is %d x %d, but %s is %d x %d bytes; save the bytes that the sensor sends, one a sample",
+                 stream->name, intake.width, intake.height, pixel_format_names[walk->format],
+                 2 * raster->width, raster->height);
+    for (int y = 0; ok && y < raster->height; y++) {
+        ok = intake_row(&intake, &nothing, walk->first_frame, error);
+        if (ok)
+            take_byte_row(walk, y, walk->first_frame);
+    }
+    intake_close(&intake, audit);
+    return ok;
+}
+
+static bool walk_frames(struct walk *walk, struct frame_source *frames, struct audit *audit,
+                        struct error *error)
+{
+    struct camera_scene *camera = &walk->scene->camera;
+    frames->rewind(frames);
+    for (;;) {
+        struct frame_stream *stream = NULL;
+        if (camera->picture_count == MAX_PICTURES) /* the grid has had them all */
+            return audit == NULL ||
+                   FAIL(error, "such a scene may have fewer than %d frames; use fewer", MAX_PICTURES);
+        if (!frames->next(frames, &stream, error))
+            return false;
+        if (!stream)
+            return true;
+        camera->pictures =
+            memory_resize(camera->pictures, camera->picture_count + 1, sizeof *camera->pictures);
+        walk->picture = &camera->pictures[camera->picture_count++];
+        *walk->picture = walk->counts = (struct picture){0};
+        if (!(walk->format == PIXELS_RAW10 ? walk_raw : walk_bytes)(walk, stream, audit, error))
+            return false;
+        for (int tile = 0; tile < TILE_ROWS * TILE_COLUMNS; tile++)
+            for (int component = 0; component < COMPONENTS; component++)
+                walk->picture->tiles[tile / TILE_COLUMNS][tile % TILE_COLUMNS][component] /=
+                    walk->counts.tiles[tile / TILE_COLUMNS][tile % TILE_COLUMNS][component];
+    }
+}
+
+static void summarise(const struct walk *walk, struct camera_scene *camera)
+{
+    const double mean_step = walk->step_sum / walk->step_count;
+    camera->noise_counts = sqrt((walk->step_squares / walk->step_count - mean_step * mean_step) / 2);
+    for (unsigned code = 0; code < COUNT_OF(walk->codes); code++) {
+        if (!walk->codes[code])
+            continue;
+        camera->ever_set |= code;
+        camera->ever_clear |= ~code;
+        for (int line = 0; line < DATA_LINES; line++)
+            camera->ever_unlike[line] |= code >> line & 1 ? ~code : code;
+    }
+}
+
+bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames, struct error *error)
+{
+    const struct raster *raster = &analysis->profile->raster;
+    struct scene *scene = &analysis->scenes[id];
+    struct unpacker unpacker = {{next_unpacked, rewind_unpacked}, frames, raster->width};
+    const bool has_grid = cmos_scene_has_grid(id);
+    if (has_grid && !area_reduce(analysis, id, &unpacker.source, error))
+        return false;
+    if (id == SCENE_CMOS_SENSITIVITY || id == SCENE_FLAT_CORRECTED)
+        return true;
+    struct walk *walk = memory_zeroed(1, sizeof *walk);
+    *walk =
+        (struct walk){analysis, scene, analysis->plan->scenes[id].setup.format,
+                      .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
+    const bool ok = walk_frames(walk, &unpacker.source, has_grid ? NULL : &scene->audit, error);
+    summarise(walk, &scene->camera);
+    free(walk->first_frame);
+    free(walk);
+    return ok;
+}
+
+double picture_mean(const struct picture *picture, enum component component)
+{
+    double sum = 0;
+    for (int row = 0; row < TILE_ROWS; row++)
+        for (int column = 0; column < TILE_COLUMNS; column++)
+            sum += picture->tiles[row][column][component];
+    return sum / (TILE_ROWS * TILE_COLUMNS);
+}

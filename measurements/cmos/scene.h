@@ -1,0 +1,32 @@
+/* What a camera sensor's scenes are reduced to, besides the grid. */
+#pragma once
+
+#include <stdint.h>
+
+#include "measurements/cmos/decode.h"
+
+/* A chart's patch is three tiles each way, and its middle tile is the one that is read. */
+enum { TILE_COLUMNS = 18, TILE_ROWS = 12, DATA_LINES = 10 };
+
+/* One frame as the means of tiles. A raw frame has no Y, and is not above black. */
+struct picture {
+    double tiles[TILE_ROWS][TILE_COLUMNS][COMPONENTS];
+};
+
+struct camera_scene {
+    struct picture *pictures;
+    int picture_count;
+    double noise_counts; /* temporal, from the first two frames; NAN with one */
+
+    /* Of raw frames: the bits that were ever set and ever clear, and for each those that ever differed from
+     * it. */
+    unsigned ever_set, ever_clear, ever_unlike[DATA_LINES];
+};
+
+struct analysis;
+
+/* A sensor_family's reduce(). */
+MUST_CHECK bool cmos_reduce(struct analysis *analysis, int scene, struct frame_source *frames,
+                            struct error *error);
+
+double picture_mean(const struct picture *picture, enum component component);

@@ -1,0 +1,158 @@
+#include <math.h>
+
+#include "base/clock.h"
+#include "base/interrupt.h"
+#include "measurements/cis/cis.h"
+#include "measurements/cmos/cmos.h"
+#include "measurements/cmos/colour.h"
+#include "reports/terminal.h"
+#include "station/commands/commands.h"
+#include "station/inspection.h"
+#include "station/tables/calibration.h"
+
+struct options {
+    const char *out, *device, *mode, *limits, *serial, *db;
+    struct run_labels labels;
+    struct calibration_options calibration;
+    int verify;
+    bool json;
+};
+
+struct job {
+    const struct options *options;
+    struct inspection inspection;
+    struct table_set set;
+    struct record record;
+    scene_set used;
+};
+
+static bool add_table(struct job *job, int dark_scene, int white_scene, enum led colour, struct error *error)
+{
+    struct inspection *inspection = &job->inspection;
+    const int scenes[] = {dark_scene, white_scene};
+    struct raw_format raw[2];
+    struct image_files files[2];
+    for (int i = 0; i < 2; i++) {
+        if (inspection->scenes[scenes[i]].path_count == 0)
+            return FAIL(error, "there is no %s scene; capture it",
+                        inspection->recipe->plan.scenes[scenes[i]].name);
+        files[i] = inspection_frames(inspection, scenes[i], &raw[i]);
+        inspection->analysis->scenes[scenes[i]].conditions = inspection->scenes[scenes[i]].conditions;
+        job->used |= SCENE(scenes[i]);
+    }
+    return calibration_add_table(
+        &job->set, inspection->analysis, &job->options->calibration,
+        (struct calibration_scenes){colour, &files[0].source, &files[1].source, job->options->verify}, error);
+}
+
+/* The colour matrix needs only a chart. Lens shading and white balance need the live part. */
+static bool add_colour_matrix(struct job *job, struct error *error)
+{
+    struct inspection *inspection = &job->inspection;
+    struct register_map map;
+    struct colour_matrix matrix;
+    if (inspection->recipe->profile.family != FAMILY_CMOS || inspection->scenes[SCENE_CHART].path_count == 0)
+        return true;
+    inspection_reduce(inspection, SCENE(SCENE_DARK) | SCENE(SCENE_CHART), &job->record);
+    job->used &= ~SCENE(SCENE_DARK);
+    return (!job->record.fault || FAIL(error, "%s", job->record.fault)) &&
+           cmos_fit_colour_matrix(inspection->analysis, &matrix, error) &&
+           register_map_load(&job->set.pool, &inspection->recipe->profile, &map, error) &&
+           colour_matrix_to_registers(&matrix, &map, &job->set.pool, &job->set.registers, error);
+}
+
+static bool build_tables(struct job *job, struct error *error)
+{
+    const struct plan *plan = &job->inspection.recipe->plan;
+    const struct capture_scene *scenes = job->inspection.scenes;
+    if (plan->profile->family != FAMILY_CIS) {
+        const double flat_c = isnan(scenes[SCENE_FLAT].conditions.temperature_c)
+                                  ? plan->profile->conditions.room_c
+                                  : scenes[SCENE_FLAT].conditions.temperature_c;
+        if (fabs(scenes[SCENE_DARK].conditions.temperature_c - flat_c) >
+            plan->profile->conditions.room_tolerance_c)
+            terminal_complain(
+                "dark and flat are at different temperatures; for use, take both at the working temperature");
+        return add_table(job, SCENE_DARK, SCENE_FLAT, LED_ALL, error) && add_colour_matrix(job, error);
+    }
+    for (enum led colour = LED_RED; colour <= LED_ALL; colour++)
+        if (cis_has_colour(plan, colour) &&
+            !add_table(job, SCENE_CIS_DARK, cis_scene(colour, TAKE_WHITE), colour, error))
+            return false;
+    return true;
+}
+
+static enum exit_status calibrate_folder(struct job *job)
+{
+    const struct options *options = job->options;
+    struct inspection *inspection = &job->inspection;
+    struct journal journal = {.path = options->db, .labels = options->labels};
+    struct record *record = &job->record;
+    struct error error;
+    const double started_s = clock_monotonic_s();
+    *record = journal_new_record(&journal, inspection->serial, inspection->capture.lot,
+                                 inspection->capture.simulated ? "sim" : "capture");
+    record->kind = "calibration";
+    recipe_describe(inspection->recipe, record);
+    if (!build_tables(job, &error))
+        return command_refuse("%s: %s", inspection->capture.folder, error.message);
+    inspection_list_files(inspection, job->used, record);
+    recipe_judge_tables(inspection->recipe, inspection->analysis, job->used, record);
+    record->aborted = interrupt_requested();
+    record->duration_s = clock_monotonic_s() - started_s;
+    calibration_conclude(&job->set, &inspection->capture.signal, options->out, &options->calibration,
+                         &journal, record);
+    const enum exit_status status = journal_show(record, options->json);
+    journal_close(&journal);
+    return status;
+}
+
+static enum exit_status calibrate(const void *values, struct operands operands)
+{
+    const struct options *options = values;
+    const struct inspection_request request = {operands.words[0], options->device, options->mode,
+                                               options->limits,   options->serial, TABLE_USERS_ONLY};
+    struct job job = {.options = options};
+    struct error error;
+    unsigned formats = 0;
+    interrupt_catch();
+    const enum exit_status status = table_formats_parse(options->calibration.formats, &formats, &error) &&
+                                            inspection_open(&job.inspection, &request, &error)
+                                        ? calibrate_folder(&job)
+                                        : command_fail(&error);
+    record_free(&job.record);
+    table_set_free(&job.set);
+    inspection_close(&job.inspection);
+    return status;
+}
+
+static const struct command_option option_table[] = {
+    {TEXT_OPTION("out", struct options, out), "DIR", "the folder for the tables", true},
+    CALIBRATION_OPTIONS(struct options, calibration),
+    {WHOLE_OPTION("verify", struct options, verify, 0, 1000000), "N",
+     "hold out the last N white frames or lines (default: a few)"},
+    {TEXT_OPTION("device", struct options, device), "D", "a shipped part, or the path of a profile"},
+    MODE_OPTION(struct options),
+    {TEXT_OPTION("limits", struct options, limits), "CSV", "a limit table, whose table_... rows are judged"},
+    {TEXT_OPTION("serial", struct options, serial), "S", "the unit's serial (default: the folder's name)"},
+    LABEL_OPTIONS(struct options, labels),
+    DB_OPTION(struct options),
+    JSON_OPTION(struct options),
+    {{0}},
+};
+
+const struct command calibrate_command = {
+    .name = "calibrate",
+    .summary = "make a unit's dark and white tables",
+    .operands = "FOLDER",
+    .min_operands = 1,
+    .max_operands = 1,
+    .description =
+        "Builds dark and gain tables from the scenes dark and flat (for a contact image sensor, dark and "
+        "white_C), verifies them on frames that were held out, and keeps them in the log. This judges the "
+        "tables, not the unit, and does not count towards yield.",
+    .example = "pixgauge calibrate incoming/A0001 --out tables/A0001",
+    .options = option_table,
+    .options_size = sizeof(struct options),
+    .run = calibrate,
+};

@@ -1,0 +1,256 @@
+/* The camera sensor's sequence: the bus, the raw tests, the image processor, the calibrations, and last the
+ * automatic exposure, which leaves the exposure changed. */
+#include <math.h>
+
+#include "station/sequences/camera.h"
+#include "station/sequences/servo.h"
+
+enum { RAMP_FRAMES = 8, NOISE_FRAMES = 2 };
+
+/* Of the standard current. The lamp need not be linear: the frames say what level each gave. */
+static const double gamma_currents[] = {0.2, 0.33, 0.5, 0.75, 1.1, 1.5, 1.9};
+
+/* Y from green alone, so that gamma can be read from Y. */
+static const struct colour_matrix green_only = {{{0, 1, 0}, {0, 1, 0}, {0, 1, 0}}};
+
+static bool can_take(struct tester *tester, int scene, const char *purpose, struct error *error)
+{
+    const struct scene_setup *setup = &tester->recipe->plan.scenes[scene].setup;
+    const struct chip *chip = &tester->chip;
+    if (chip->rig && (setup->format == PIXELS_RAW10 ? chip->raw_on.count : chip->raw_off.count) == 0)
+        return FAIL(
+            error,
+            "%s: [bus] needs raw_on and raw_off for %s; add the tables that switch raw output on and off",
+            tester->rig->ini.origin, purpose);
+    return rig_require(tester->rig, ROLE_CAMERA, purpose, error) &&
+           optics_can_light(tester, setup, purpose, error) &&
+           (setup->target == TARGET_WHITE ||
+            rig_require_position(tester->rig, ROLE_TARGET, "chart", purpose, error));
+}
+
+static bool plan_cmos(struct tester *tester, struct error *error)
+{
+    struct schedule *schedule = &tester->schedule;
+    if ((tester->recipe->profile.chip.map && !chip_open(&tester->chip, tester->rig, error)) ||
+        !light_path_read(&schedule->light, tester->rig, error) || !sequence_schedule(tester, can_take, error))
+        return false;
+    /* Each calibration rests on the one before, and all that is lit on flat and dark. */
+    if (schedule->scenes & SCENE(SCENE_CHART_CORRECTED))
+        schedule->scenes |= SCENE(SCENE_CHART) | SCENE(SCENE_FLAT_BALANCED) | SCENE(SCENE_FLAT_CORRECTED);
+    if (schedule->makes_tables ||
+        schedule->scenes & ~(SCENE(SCENE_DARK) | SCENE(SCENE_RAMP) | SCENE(SCENE_CMOS_SENSITIVITY)))
+        schedule->scenes |= SCENE(SCENE_FLAT);
+    if (schedule->scenes & ~SCENE(SCENE_RAMP))
+        schedule->scenes |= SCENE(SCENE_DARK);
+    return !(schedule->scenes & SCENE(SCENE_FLAT)) ||
+           can_take(tester, SCENE_FLAT, "the standard light", error);
+}
+
+static bool is_due(const struct camera_run *camera, int scene)
+{
+    return camera->run->tester->schedule.scenes & SCENE(scene) && !camera->run->ended_because;
+}
+
+static bool light(struct camera_run *camera, int scene, double current_ma, struct error *error)
+{
+    const struct light_path *path = &camera->run->tester->schedule.light;
+    const int position =
+        scene == SCENE_CMOS_SENSITIVITY ? path->condition_i_position : path->standard_position;
+    return optics_set(camera->run, &camera->run->plan->scenes[scene].setup,
+                      (struct light_setting){position, fmin(current_ma, path->max_current_ma)}, error);
+}
+
+static bool begin(struct camera_run *camera, int scene, double current_ma, struct error *error)
+{
+    return unit_run_step(camera->run, camera->run->plan->scenes[scene].name, error) &&
+           light(camera, scene, current_ma, error);
+}
+
+static bool test_registers(struct camera_run *camera, struct error *error)
+{
+    static const char *const automatic[] = {"R_AE_EnH",      "R_AWB_EnH",          "R_ISP_Gamma_EnH",
+                                            "R_Shading_EnH", "R_DeNoiseEn",        "R_ISP_Edge_En0",
+                                            "R_Contrast_En", "R_ISP_ImgEffect_En", "R_ISP_ImgEffect_1_En"};
+    struct unit_run *run = camera->run;
+    struct chip *chip = camera->chip;
+    struct buffer faults = {0};
+    int id = 0;
+    int fault_count = 0;
+    if (!unit_run_step(run, "registers", error) || !chip_greet(chip, &id, error))
+        return false;
+    unit_run_reading(run, "chip_id", id, pool_format(&run->record->pool, "0x%04X", (unsigned)id));
+    const bool wants_test = sequence_wants(run->tester, "register_faults");
+    bool ok = chip_write_table(chip, &chip->initialisation, true, error) &&
+              (!wants_test || chip_test_fields(chip, &fault_count, &faults, error));
+    if (ok && wants_test)
+        unit_run_reading(run, "register_faults", fault_count, fault_count ? faults.bytes : NULL);
+    buffer_free(&faults);
+    if (fault_count > 0)
+        run->ended_because = "not measured: the unit's registers cannot be relied on";
+    for (size_t i = 0; ok && i < COUNT_OF(automatic); i++)
+        ok = camera_set(camera, automatic[i], 0, error);
+    return ok;
+}
+
+/* A faulty data line makes every later level wrong, so the ramp uses no level and comes first. */
+static bool test_data_lines(struct camera_run *camera, struct error *error)
+{
+    struct unit_run *run = camera->run;
+    bool ok = unit_run_step(run, "ramp", error);
+    for (int i = 0; ok && i < RAMP_FRAMES; i++)
+        ok = light(camera, SCENE_RAMP, run->tester->schedule.light.max_current_ma * exp2(-0.7 * i), error) &&
+             camera_grab(camera, SCENE_RAMP, 1, 0, &camera->burst, error);
+    if (!ok || !optics_check_lamp(run, error) ||
+        !unit_run_accept(run, SCENE_RAMP, &camera->burst, camera->conditions, false, error) ||
+        !unit_run_drain(run, error))
+        return false;
+    const struct camera_scene *ramp = &run->analysis->scenes[SCENE_RAMP].camera;
+    if (fabs(picture_mean(&ramp->pictures[0], COMPONENT_G) -
+             picture_mean(&ramp->pictures[RAMP_FRAMES - 1], COMPONENT_G)) < 1)
+        return optics_condemn_blind(run, SCENE_RAMP, error);
+    if (recipe_has_failure(run->tester->recipe, run->analysis) &&
+        analysis_measure(run->analysis, plan_find_test(run->plan, "stuck_lines"),
+                         (struct temperature_rule){0})
+                    .value +
+                analysis_measure(run->analysis, plan_find_test(run->plan, "bridged_lines"),
+                                 (struct temperature_rule){0})
+                    .value >
+            0)
+        run->ended_because = "not measured: the unit's data lines cannot be relied on";
+    return true;
+}
+
+static bool try_lamp(void *context, double current_ma, double *level, struct error *error)
+{
+    struct camera_run *camera = context;
+    const struct scene *flat = &camera->run->analysis->scenes[SCENE_FLAT];
+    if (!rig_drive(camera->run->rig, ROLE_LAMP, current_ma, error) || !camera_try(camera, SCENE_FLAT, error))
+        return false;
+    *level = grid_average(&flat->grid, channel_of_standard(camera->run->plan->profile));
+    return true;
+}
+
+static int repeats(const struct camera_run *camera)
+{
+    const int frames = camera->run->rig->instruments[ROLE_CAMERA].settings.frames;
+    return frames > NOISE_FRAMES ? frames : NOISE_FRAMES;
+}
+
+static bool take_flat(struct camera_run *camera, struct error *error)
+{
+    struct unit_run *run = camera->run;
+    enum servo_outcome outcome = SERVO_OFF_TARGET;
+    const struct servo servo = {try_lamp, camera, optics_standard_level(run->tester),
+                                run->rig->instruments[ROLE_LAMP].settings.tolerance,
+                                run->tester->schedule.light.max_current_ma};
+    return begin(camera, SCENE_FLAT, 0, error) &&
+           servo_run(&servo, &run->tester->schedule.servos[SCENE_FLAT], &camera->standard_ma, &outcome,
+                     error) &&
+           optics_conclude_servo(run, SCENE_FLAT, outcome, camera->standard_ma, error) &&
+           camera_take(camera, SCENE_FLAT, repeats(camera), 0, error);
+}
+
+static bool test_raw(struct camera_run *camera, struct error *error)
+{
+    struct unit_run *run = camera->run;
+    const double fixed_ma = run->rig->instruments[ROLE_LAMP].settings.condition_i_ma;
+    return (!is_due(camera, SCENE_RAMP) || test_data_lines(camera, error)) &&
+           (!is_due(camera, SCENE_DARK) || (begin(camera, SCENE_DARK, 0, error) &&
+                                            camera_take(camera, SCENE_DARK, repeats(camera), 0, error))) &&
+           unit_run_check_failures(run, error) &&
+           (!is_due(camera, SCENE_CMOS_SENSITIVITY) ||
+            (begin(camera, SCENE_CMOS_SENSITIVITY, fixed_ma, error) &&
+             camera_take(camera, SCENE_CMOS_SENSITIVITY, 1, 0, error) && optics_check_lamp(run, error))) &&
+           unit_run_check_failures(run, error) && (!is_due(camera, SCENE_FLAT) || take_flat(camera, error)) &&
+           unit_run_check_failures(run, error) && optics_make_tables(run, camera->standard_ma, error);
+}
+
+static bool test_formats(struct camera_run *camera, struct error *error)
+{
+    bool ok = unit_run_step(camera->run, "formats", error) &&
+              light(camera, SCENE_FLAT, camera->standard_ma, error) &&
+              camera_set_matrix(camera, &colour_identity, error);
+    for (int scene = SCENE_FIRST_FORMAT; ok && scene < SCENE_GAMMA_OFF; scene++)
+        ok = camera_take(camera, scene, 1, 0, error);
+    return ok;
+}
+
+static bool test_gamma(struct camera_run *camera, struct error *error)
+{
+    struct unit_run *run = camera->run;
+    struct burst bursts[2] = {{0}};
+    bool ok = unit_run_step(run, "gamma", error) && camera_set_matrix(camera, &green_only, error);
+    for (int knot = 0; ok && knot < GAMMA_KNOTS; knot++)
+        ok = camera_set(camera,
+                        knot + 1 < GAMMA_KNOTS ? pool_format(&run->record->pool, "R_ISP_Y%02d", knot)
+                                               : "R_ISP_YED",
+                        cmos_gamma_outputs[knot], error);
+    for (size_t i = 0; ok && i < 2 * COUNT_OF(gamma_currents); i++)
+        ok = light(camera, SCENE_FLAT, camera->standard_ma * gamma_currents[i / 2], error) &&
+             camera_set(camera, "R_ISP_Gamma_EnH", (int64_t)(i % 2), error) &&
+             camera_grab(camera, SCENE_GAMMA_OFF, 1, 0, &bursts[i % 2], error);
+    for (int on = 0; on < 2; on++) {
+        ok = ok && unit_run_accept(run, SCENE_GAMMA_OFF + on, &bursts[on], camera->conditions, false, error);
+        burst_free(&bursts[on]);
+    }
+    /* Sent now, so that it does not join the calibration that is gathered next. */
+    ok = ok && camera_set(camera, "R_ISP_Gamma_EnH", 0, error) &&
+         chip_write_table(camera->chip, &camera->pending, true, error);
+    camera->pending = (struct register_table){0};
+    return ok;
+}
+
+static bool test_exposure(struct camera_run *camera, struct error *error)
+{
+    const int settle = camera->chip->settings->settle_frames;
+    return unit_run_step(camera->run, "automatic exposure", error) &&
+           camera_set_matrix(camera, &colour_identity, error) && camera_set(camera, "R_AE_EnH", 1, error) &&
+           camera_set(camera, "R_Ytar8bit", AE_LOW_TARGET, error) &&
+           camera_take(camera, SCENE_AE_LOW, 1, settle, error) &&
+           camera_set(camera, "R_Ytar8bit", AE_HIGH_TARGET, error) &&
+           camera_take(camera, SCENE_AE_HIGH, 1, settle, error);
+}
+
+static bool test_processor(struct camera_run *camera, struct error *error)
+{
+    static const struct {
+        int scene;
+        bool (*step)(struct camera_run *, struct error *);
+    } steps[] = {
+        {SCENE_FIRST_FORMAT, test_formats},
+        {SCENE_GAMMA_OFF, test_gamma},
+        {SCENE_FLAT_CORRECTED, camera_calibrate_shading},
+        {SCENE_FLAT_BALANCED, camera_calibrate_balance},
+        {SCENE_CHART_CORRECTED, camera_calibrate_colour},
+        {SCENE_AE_LOW, test_exposure},
+    };
+    for (size_t i = 0; i < COUNT_OF(steps); i++)
+        if (is_due(camera, steps[i].scene) &&
+            (!light(camera, SCENE_FLAT, camera->standard_ma, error) || !steps[i].step(camera, error) ||
+             !unit_run_check_failures(camera->run, error)))
+            return false;
+    return true;
+}
+
+static bool test_cmos(struct unit_run *run, struct error *error)
+{
+    struct chip *chip = run->tester->chip.rig ? &run->tester->chip : NULL;
+    struct camera_run camera = {run, chip, scene_conditions_unstated()};
+    double reached_c = NAN;
+    if (chip)
+        chip->is_absent = false;
+    bool ok = rig_set_board(run->rig, BOARD_CLOCKS, 1, error) && (!chip || test_registers(&camera, error)) &&
+              (run->ended_because || unit_run_supply_current(run, error)) &&
+              (run->ended_because ||
+               (unit_run_temperature(run, SCENE_FLAT, &reached_c, &camera.conditions.temperature_c, error) &&
+                rig_select(run->rig, ROLE_TARGET, "white", error))) &&
+              test_raw(&camera, error) && test_processor(&camera, error);
+    if (!ok && chip && chip->is_absent) {
+        unit_run_condemn(run, "dead", error->message);
+        ok = true;
+    }
+    burst_free(&camera.burst);
+    return ok;
+}
+
+const struct sequence cmos_sequence = {plan_cmos, test_cmos, .extra_steps = -7};
