@@ -9,7 +9,7 @@ FOLDERS := base devices measurements fixtures limits db reports station
 ALL_SOURCES := $(sort $(shell find $(FOLDERS) -name '*.c'))
 MODULE_SOURCES := $(filter %_module.c,$(ALL_SOURCES))
 LIBRARY_SOURCES := $(filter-out $(MODULE_SOURCES) station/main.c,$(ALL_SOURCES))
-EMBEDDED := $(sort $(wildcard devices/profiles/*.ini limits/tables/*.csv db/migrations/*.sql fixtures/rigs/*.ini fixtures/rigs/*.csv devices/registers/*.csv))
+EMBEDDED := $(sort $(shell find $(FOLDERS) -type f ! -name '*.[ch]' ! -name '.*'))
 
 # Positional rows in tables leave their last members zero, and indices are ints.
 WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \

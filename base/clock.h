@@ -7,6 +7,9 @@ struct timestamp {
 
 struct timestamp clock_utc_now(void);
 
+/* Seconds since 1970 for a timestamp or any leading part of one from its date on; NAN if it is neither. */
+double clock_parse_utc_s(const char *text);
+
 /* Seconds from some fixed moment; it never steps. */
 double clock_monotonic_s(void);
 

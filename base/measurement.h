@@ -16,6 +16,8 @@ struct temperature_rule {
     double celsius;
 };
 
+#define LOWER_BOUND_NOTE "a lower bound: the scene is clipped"
+
 /* The zero value is a test that was not run. */
 struct measurement {
     bool attempted;      /* its scenes or its reading were supplied */

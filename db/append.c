@@ -82,8 +82,8 @@ static bool insert_result(struct database *database, const struct record *record
     query_bind_whole(&query, result->number);
     query_bind_number(&query, result->value);
     query_bind_text(&query, result->unit);
-    query_bind_number(&query, limits->min.present ? limits->min.value : NAN);
-    query_bind_number(&query, limits->max.present ? limits->max.value : NAN);
+    query_bind_number(&query, bound_value(limits->min));
+    query_bind_number(&query, bound_value(limits->max));
     query_bind_whole(&query, limits->min.strict);
     query_bind_whole(&query, limits->max.strict);
     query_bind_text(&query, status_names[result->status]);

@@ -58,6 +58,11 @@ bool database_begin(struct database *database, struct error *error)
     return query_run(&query, error);
 }
 
+bool database_begin_reading(struct database *database, struct error *error)
+{
+    return database_execute(database, "BEGIN", error);
+}
+
 bool database_end(struct database *database, bool ok, struct error *error)
 {
     if (ok) {

@@ -11,7 +11,7 @@ enum database_access {
     DATABASE_APPEND, /* it is made if it does not */
 };
 
-enum { MAX_CACHED_STATEMENTS = 48 };
+enum { MAX_CACHED_STATEMENTS = 96 };
 
 struct database {
     struct pool pool;
@@ -41,6 +41,9 @@ MUST_CHECK bool database_execute(struct database *database, const char *sql, str
 MUST_CHECK bool database_begin(struct database *database, struct error *error);
 MUST_CHECK bool database_end(struct database *database, bool ok, struct error *error);
 
+/* Until database_end(), the log is seen as it is now. Writers are not held up. */
+MUST_CHECK bool database_begin_reading(struct database *database, struct error *error);
+
 /* A statement in use. Any failure is kept for query_finish(), so the calls between need no checks. */
 struct query {
     struct database *database;
@@ -67,6 +70,9 @@ const char *query_text(struct query *query);
 int64_t query_whole(struct query *query);
 double query_number(struct query *query);
 const void *query_bytes(struct query *query, size_t *length);
+
+/* The column's index among NULL-ended words. One that this version does not know reads as the first. */
+int query_word(struct query *query, const char *const *words);
 
 MUST_CHECK bool query_finish(struct query *query, struct error *error);
 

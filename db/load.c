@@ -7,9 +7,9 @@
 
 void run_filter_bind(struct query *query, const struct run_filter *filter)
 {
-    const char *const texts[] = {filter->serial,  filter->lot,       filter->device, filter->station,
-                                 filter->verdict, filter->source,    filter->kind,   filter->since,
-                                 filter->until,   filter->attachment};
+    const char *const texts[] = {filter->serial,  filter->lot,        filter->device, filter->station,
+                                 filter->verdict, filter->source,     filter->kind,   filter->since,
+                                 filter->until,   filter->attachment, filter->mode};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         query_bind_text(query, texts[i]);
     query_bind_whole(query, filter->run ? filter->run : filter->after_run + 1);
@@ -20,11 +20,11 @@ bool log_find_runs(struct database *database, const struct run_filter *filter, i
                    struct pool *pool, struct run_list *list, struct error *error)
 {
     /* SQLite uses an index only for a plain condition, so each indexed column has a statement of its own. */
-    const char *sql = "SELECT run FROM runs WHERE " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+    const char *sql = "SELECT run FROM runs WHERE " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
     if (filter->serial)
-        sql = "SELECT run FROM runs WHERE serial = ?1 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+        sql = "SELECT run FROM runs WHERE serial = ?1 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
     else if (filter->lot)
-        sql = "SELECT run FROM runs WHERE lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?13";
+        sql = "SELECT run FROM runs WHERE lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
     struct query query = query_start(database, sql);
     run_filter_bind(&query, filter);
     query_bind_whole(&query, limit > 0 ? limit : -1);
@@ -52,16 +52,6 @@ static const char *text_or_empty(struct query *query)
     return text ? text : "";
 }
 
-/* A word that this version does not know reads as "not run", which passes nothing. */
-static int word_index(struct query *query, const char *const *words)
-{
-    const char *word = text_or_empty(query);
-    for (int i = 0; words[i]; i++)
-        if (strcmp(word, words[i]) == 0)
-            return i;
-    return 0;
-}
-
 static bool load_heading(struct database *database, struct record *record, struct error *error)
 {
     struct query query =
@@ -76,7 +66,7 @@ static bool load_heading(struct database *database, struct record *record, struc
                             &record->note,    &record->override, &record->started_utc,
                             &record->version, &record->fault,    &record->frames_folder};
     const bool found = query_next(&query);
-    record->verdict = (enum verdict)word_index(&query, verdict_names);
+    record->verdict = (enum verdict)query_word(&query, verdict_names);
     record->aborted = record->verdict == VERDICT_ABORTED;
     record->bin = (int)query_whole(&query);
     record->duration_s = query_number(&query);
@@ -89,26 +79,31 @@ static bool load_heading(struct database *database, struct record *record, struc
 
 static struct bound read_bound(struct query *query)
 {
-    const double value = query_number(query);
-    const bool strict = query_whole(query);
-    return (struct bound){!isnan(value), strict, isnan(value) ? 0 : value};
+    struct bound bound = bound_at(query_number(query));
+    bound.strict = query_whole(query);
+    return bound;
+}
+
+struct result query_result(struct query *query)
+{
+    struct result result = {.test = text_or_empty(query)};
+    result.unit = text_or_empty(query);
+    result.number = (int)query_whole(query);
+    result.value = query_number(query);
+    result.limits.min = read_bound(query);
+    result.limits.max = read_bound(query);
+    result.status = (enum status)query_word(query, status_names);
+    return result;
 }
 
 static bool load_results(struct database *database, struct record *record, struct error *error)
 {
-    struct query query =
-        select_of_run(database,
-                      "SELECT test, unit, number, value, min, min_strict, max, max_strict, status, "
-                      "note, required, bin FROM run_result WHERE run = ? ORDER BY position",
-                      record->run);
+    struct query query = select_of_run(
+        database,
+        "SELECT " RESULT_COLUMNS_SQL ", note, required, bin FROM run_result WHERE run = ? ORDER BY position",
+        record->run);
     while (query_next(&query)) {
-        struct result result = {.test = text_or_empty(&query)};
-        result.unit = text_or_empty(&query);
-        result.number = (int)query_whole(&query);
-        result.value = query_number(&query);
-        result.limits.min = read_bound(&query);
-        result.limits.max = read_bound(&query);
-        result.status = (enum status)word_index(&query, status_names);
+        struct result result = query_result(&query);
         result.note = query_text(&query);
         result.required = query_whole(&query);
         result.bin = (int)query_whole(&query);
@@ -168,4 +163,19 @@ bool log_load_run(struct database *database, int64_t run, unsigned parts, struct
            (!(parts & PART_DETAILS) || load_details(database, record, error)) &&
            (!(parts & PART_ATTACHMENTS) || load_attachments(database, record, error)) &&
            (!(parts & PART_DOCUMENTS) || load_documents(database, record, error));
+}
+
+bool log_visit_runs(struct database *database, const struct run_list *list, unsigned parts,
+                    void (*visit)(void *context, const struct record *record), void *context,
+                    struct error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < list->count; i++) {
+        struct record record;
+        ok = log_load_run(database, list->runs[i], parts, &record, error);
+        if (ok)
+            visit(context, &record);
+        record_free(&record);
+    }
+    return ok;
 }

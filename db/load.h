@@ -9,6 +9,7 @@ struct run_filter {
     const char *serial, *lot, *device, *station, *verdict, *source, *kind;
     const char *since, *until; /* dates or times in UTC, both inclusive */
     const char *attachment;    /* the name of one that the run must have */
+    const char *mode;          /* `source` may also be "real", for any but "sim" */
     int64_t run, after_run;
 };
 
@@ -16,10 +17,13 @@ struct run_filter {
 #define RUN_FILTER_SQL \
     "(?1 IS NULL OR serial = ?1) AND (?2 IS NULL OR lot = ?2) AND (?3 IS NULL OR device = ?3 COLLATE " \
     "NOCASE) AND " \
-    "(?4 IS NULL OR station = ?4) AND (?5 IS NULL OR verdict = ?5) AND (?6 IS NULL OR source = ?6) AND " \
+    "(?4 IS NULL OR station = ?4) AND (?5 IS NULL OR verdict = ?5) AND " \
+    "(?6 IS NULL OR source = ?6 OR (?6 = 'real' AND source <> 'sim')) AND " \
     "(?7 IS NULL OR kind = ?7) AND (?8 IS NULL OR started_utc >= ?8) AND " \
     "(?9 IS NULL OR substr(started_utc, 1, length(?9)) <= ?9) AND (?10 IS NULL OR EXISTS " \
-    "(SELECT 1 FROM run_attachment a WHERE a.run = runs.run AND a.name = ?10)) AND run BETWEEN ?11 AND ?12"
+    "(SELECT 1 FROM run_attachment a WHERE a.run = runs.run AND a.name = ?10)) AND run BETWEEN ?12 AND ?13 " \
+    "AND " \
+    "(?11 IS NULL OR mode = ?11 COLLATE NOCASE)"
 
 void run_filter_bind(struct query *query, const struct run_filter *filter);
 
@@ -43,3 +47,12 @@ enum record_part {
 /* Call record_free() whatever the outcome. */
 MUST_CHECK bool log_load_run(struct database *database, int64_t run, unsigned parts, struct record *record,
                              struct error *error);
+
+/* Loads each run in turn, and frees it after the visit. */
+MUST_CHECK bool log_visit_runs(struct database *database, const struct run_list *list, unsigned parts,
+                               void (*visit)(void *context, const struct record *record), void *context,
+                               struct error *error);
+
+/* A result from those columns of run_result, without its note. Its texts last until the next row. */
+#define RESULT_COLUMNS_SQL "test, unit, number, value, min, min_strict, max, max_strict, status"
+struct result query_result(struct query *query);

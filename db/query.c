@@ -1,5 +1,6 @@
 #include <assert.h>
 #include <math.h>
+#include <string.h>
 
 #include "db/database.h"
 
@@ -87,6 +88,15 @@ const void *query_bytes(struct query *query, size_t *length)
     const void *bytes = value ? sqlite3_value_blob(value) : NULL;
     *length = bytes ? (size_t)sqlite3_value_bytes(value) : 0;
     return bytes;
+}
+
+int query_word(struct query *query, const char *const *words)
+{
+    const char *word = query_text(query);
+    for (int i = 0; word && words[i]; i++)
+        if (strcmp(word, words[i]) == 0)
+            return i;
+    return 0;
 }
 
 bool query_finish(struct query *query, struct error *error)

@@ -53,7 +53,27 @@ bool bounds_exist(const struct bounds *bounds)
     return bounds->min.present || bounds->max.present;
 }
 
-static bool bounds_cross(const struct bounds *bounds)
+static bool bound_equals(struct bound a, struct bound b)
+{
+    return a.present == b.present && (!a.present || (a.strict == b.strict && a.value == b.value));
+}
+
+bool bounds_equal(const struct bounds *a, const struct bounds *b)
+{
+    return bound_equals(a->min, b->min) && bound_equals(a->max, b->max);
+}
+
+struct bound bound_at(double value)
+{
+    return (struct bound){!isnan(value), false, isnan(value) ? 0 : value};
+}
+
+double bound_value(struct bound bound)
+{
+    return bound.present ? bound.value : NAN;
+}
+
+bool bounds_cross(const struct bounds *bounds)
 {
     const struct bound *min = &bounds->min;
     const struct bound *max = &bounds->max;

@@ -18,6 +18,14 @@ struct bounds {
 /* NAN is within no bounds. */
 bool bounds_admit(const struct bounds *bounds, double value);
 bool bounds_exist(const struct bounds *bounds);
+bool bounds_equal(const struct bounds *a, const struct bounds *b);
+
+/* Whether nothing could pass. */
+bool bounds_cross(const struct bounds *bounds);
+
+/* An inclusive bound, and back. NAN stands for none. */
+struct bound bound_at(double value);
+double bound_value(struct bound bound);
 
 enum { BIN_ERROR = 0, BIN_PASS = 1, BIN_DEFAULT_FAIL = 2, BIN_ELECTRICAL = 5 };
 

@@ -93,7 +93,7 @@ struct measurement analysis_measure(struct analysis *analysis, int test, struct 
         result.note =
             "a level that it divides by is not positive; check that the light was on, and for dead pixels";
     else if (result.is_lower_bound)
-        result.note = "a lower bound: the scene is clipped";
+        result.note = LOWER_BOUND_NOTE;
     else if (spec->remark)
         result.note = spec->remark(analysis, spec->variant, &analysis->pool);
     return result;

@@ -106,8 +106,8 @@ void json_print_line(FILE *stream, json_t *object)
 
 void json_put_bounds(json_t *object, const struct bounds *bounds)
 {
-    json_put_number(object, "min", bounds->min.present ? bounds->min.value : NAN);
-    json_put_number(object, "max", bounds->max.present ? bounds->max.value : NAN);
+    json_put_number(object, "min", bound_value(bounds->min));
+    json_put_number(object, "max", bound_value(bounds->max));
     json_put(object, "min_strict", json_boolean(bounds->min.strict));
     json_put(object, "max_strict", json_boolean(bounds->max.strict));
 }

@@ -107,23 +107,6 @@ static void print_notes(const struct terminal *terminal, const struct record *re
     }
 }
 
-static const char *explain_verdict(struct pool *pool, const struct record *record)
-{
-    const char *marginal = results_named(pool, record, STATUS_MARGINAL);
-    switch (record->verdict) {
-    case VERDICT_PASS:
-        return *marginal ? pool_format(pool, "bin 1, marginal on %s", marginal) : "bin 1";
-    case VERDICT_FAIL:
-        return pool_format(pool, "bin %d, failed %s", record->bin, results_named(pool, record, STATUS_FAIL));
-    case VERDICT_ABORTED:
-        return "not judged; test it again";
-    default:
-        if (record->fault)
-            return pool_format(pool, "not judged: %.*s", (int)strcspn(record->fault, "\n"), record->fault);
-        return "not judged; supply what the missing tests need, and test it again";
-    }
-}
-
 void unit_text_verdict(const struct terminal *terminal, const struct record *record)
 {
     static const enum ink badges[] = {INK_WARN_BADGE, INK_GOOD_BADGE, INK_BAD_BADGE, INK_WARN_BADGE,
@@ -132,7 +115,7 @@ void unit_text_verdict(const struct terminal *terminal, const struct record *rec
     terminal_format(terminal, badges[record->verdict], terminal->has_colour ? " %s " : "%s",
                     verdict_names[record->verdict]);
     terminal_format(terminal, INK_BOLD, "  %s", record->serial);
-    terminal_format(terminal, INK_PLAIN, "  %s%s%s  ", explain_verdict(&pool, record),
+    terminal_format(terminal, INK_PLAIN, "  %s%s%s  ", verdict_reason(&pool, record),
                     record->tables_folder ? "; tables in " : "",
                     record->tables_folder ? record->tables_folder : "");
     if (record->override)

@@ -70,3 +70,20 @@ const char *results_named(struct pool *pool, const struct record *record, enum s
     }
     return buffer_finish(&names, pool);
 }
+
+const char *verdict_reason(struct pool *pool, const struct record *record)
+{
+    const char *marginal = results_named(pool, record, STATUS_MARGINAL);
+    switch (record->verdict) {
+    case VERDICT_PASS:
+        return *marginal ? pool_format(pool, "bin 1, marginal on %s", marginal) : "bin 1";
+    case VERDICT_FAIL:
+        return pool_format(pool, "bin %d, failed %s", record->bin, results_named(pool, record, STATUS_FAIL));
+    case VERDICT_ABORTED:
+        return "not judged; test it again";
+    default:
+        if (record->fault)
+            return pool_format(pool, "not judged: %.*s", (int)strcspn(record->fault, "\n"), record->fault);
+        return "not judged; supply what the missing tests need, and test it again";
+    }
+}

@@ -26,3 +26,6 @@ double result_position(const struct result *result);
 
 /* The names of the results with a status, as "Sg, Lag". Optional ones are left out of STATUS_MISSING. */
 const char *results_named(struct pool *pool, const struct record *record, enum status status);
+
+/* One line: the bin and the failures, or what to do. */
+const char *verdict_reason(struct pool *pool, const struct record *record);

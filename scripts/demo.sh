@@ -36,3 +36,11 @@ ICX406AQF fast_smear,dead_column
 ICX649BKA flicker
 FC2R108-6410 dust
 PARTS
+expect 0 "$pixgauge" run --rig sim --device PAS6352 --serial CAMERA --seed 1
+
+printf '\nTesting a simulated delivery of 500 line sensors by sampling:\n'
+"$pixgauge" lot DEMO --lot-size 500 --aql 6.5 --supplier "Simulated bench" > /dev/null
+expect 1 "$pixgauge" run --rig sim --device FC2R108-6410 --mode mono --lot DEMO --count 50 --seed 3 --defect-rate 0.1 > /dev/null
+"$pixgauge" report --serial BAD --device ICX406AQF --out "$folder/unit.html"
+"$pixgauge" report --lot DEMO --out "$folder/lot.html"
+printf '\nOpen the reports in a browser:\n  %s\n  %s\n' "$folder/unit.html" "$folder/lot.html"

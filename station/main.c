@@ -9,8 +9,26 @@
 #include "station/commands/commands.h"
 
 static const struct command *const commands[] = {
-    &inspect_command,   &run_command,     &rig_check_command, &rig_example_command, &reg_command,
-    &calibrate_command, &correct_command, &tables_command,    &devices_command,     &stats_command,
+    &inspect_command,
+    &run_command,
+    &rig_check_command,
+    &rig_example_command,
+    &reg_command,
+    &calibrate_command,
+    &correct_command,
+    &tables_command,
+    &devices_command,
+    &stats_command,
+    &log_command,
+    &report_command,
+    &export_command,
+    &lot_command,
+    &sampling_command,
+    &spc_command,
+    &grr_command,
+    &limits_propose_command,
+    &limits_outliers_command,
+    &limits_whatif_command,
 };
 
 /* `group` is the first word of the commands to list, or "" for all. */

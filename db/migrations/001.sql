@@ -71,6 +71,21 @@ CREATE TABLE run_attachment (
     PRIMARY KEY (run, position)
 );
 
+-- A lot's newest plan applies.
+CREATE TABLE lot_plan (
+    lot TEXT NOT NULL,
+    set_utc TEXT NOT NULL,
+    supplier TEXT,
+    size INTEGER NOT NULL,
+    aql REAL NOT NULL,
+    level TEXT NOT NULL,
+    tightened INTEGER NOT NULL,
+    PRIMARY KEY (lot, set_utc)
+);
+
+CREATE VIEW lots AS
+SELECT lot, max(set_utc) AS set_utc, supplier, size, aql, level, tightened FROM lot_plan GROUP BY lot;
+
 CREATE VIEW runs AS
 SELECT run, serial, lot, device, coalesce(verdict, 'ABORTED') AS verdict, coalesce(bin, 0) AS bin, started_utc,
        station, operator, uuid, mode, source, limits_hash, profile_hash, version, note, fault, duration_s,

@@ -1,0 +1,231 @@
+#include "db/lot.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/names.h"
+
+bool labels_equal(const char *a, const char *b)
+{
+    return a == b || strcmp(a ? a : "", b ? b : "") == 0;
+}
+
+static const char *listed(struct pool *pool, const char ***list, size_t *count, const char *text)
+{
+    for (size_t i = 0; i < *count; i++)
+        if (labels_equal((*list)[i], text))
+            return (*list)[i];
+    return *POOL_APPEND(pool, *list, *count) = pool_text(pool, text ? text : "");
+}
+
+/* Most labels repeat from one run to the next, and can share their text. */
+static const char *shared(struct pool *pool, const char *previous, const char *text)
+{
+    return labels_equal(previous, text) ? previous : pool_text(pool, text);
+}
+
+#define SELECT_RUNS \
+    "SELECT source = 'sim', run, serial, device, station, mode, operator, started_utc, verdict, bin, " \
+    "override IS NOT NULL FROM runs WHERE "
+
+static bool read_runs(struct database *database, struct lot *lot, struct error *error)
+{
+    struct pool *pool = &lot->pool;
+    struct query query =
+        query_start(database, lot->filter.lot ? SELECT_RUNS "lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run"
+                                              : SELECT_RUNS RUN_FILTER_SQL " ORDER BY run");
+    run_filter_bind(&query, &lot->filter);
+    struct lot_run run = {0};
+    while (query_next(&query)) {
+        const bool is_simulated = query_whole(&query);
+        if (lot->run_count > 0 && is_simulated && !lot->is_simulated) {
+            lot->simulated_left_out++;
+            continue;
+        }
+        if (lot->is_simulated && !is_simulated)
+            *lot = (struct lot){lot->pool, lot->filter, false, lot->run_count};
+        lot->is_simulated = is_simulated;
+        run.run = query_whole(&query);
+        run.serial = pool_text(pool, query_text(&query));
+        run.device = listed(pool, &lot->devices, &lot->device_count, query_text(&query));
+        run.station = listed(pool, &lot->stations, &lot->station_count, query_text(&query));
+        run.mode = shared(pool, run.mode, query_text(&query));
+        run.operator_name = shared(pool, run.operator_name, query_text(&query));
+        run.started_utc = pool_text(pool, query_text(&query));
+        run.verdict = (enum verdict)query_word(&query, verdict_names);
+        run.bin = (int)query_whole(&query);
+        lot->overridden += query_whole(&query);
+        *POOL_APPEND(pool, lot->runs, lot->run_count) = run;
+    }
+    return query_finish(&query, error);
+}
+
+static int by_time(const void *left, const void *right)
+{
+    const struct lot_run *a = left;
+    const struct lot_run *b = right;
+    const int order = strcmp(a->started_utc, b->started_utc);
+    return order ? order : (a->run > b->run) - (a->run < b->run);
+}
+
+static int compare_units(const struct lot_run *a, const struct lot_run *b)
+{
+    const int order = strcmp(a->serial, b->serial);
+    return order ? order : strcmp(a->device, b->device);
+}
+
+static int by_unit(const void *left, const void *right)
+{
+    const struct lot_run *a = *(struct lot_run *const *)left;
+    const struct lot_run *b = *(struct lot_run *const *)right;
+    const int order = compare_units(a, b);
+    return order ? order : (a > b) - (a < b);
+}
+
+static int by_first_run(const void *left, const void *right)
+{
+    const struct lot_unit *a = left;
+    const struct lot_unit *b = right;
+    return (a->first > b->first) - (a->first < b->first);
+}
+
+static void add_unit(struct lot *lot, struct lot_run *const *runs, size_t count)
+{
+    struct lot_unit unit = {0};
+    for (size_t i = 0; i < count; i++) {
+        runs[i]->is_retest = i > 0;
+        if (runs[i]->verdict == VERDICT_PASS || runs[i]->verdict == VERDICT_FAIL)
+            unit = (struct lot_unit){unit.first ? unit.first : runs[i], runs[i],
+                                     unit.has_failed || runs[i]->verdict == VERDICT_FAIL};
+        else
+            ++*(runs[i]->verdict == VERDICT_ABORTED ? &lot->aborts : &lot->errors);
+    }
+    if (!unit.first) {
+        lot->unjudged_units++;
+        return;
+    }
+    lot->units[lot->unit_count++] = unit;
+    lot->first_passes += unit.first->verdict == VERDICT_PASS;
+    lot->final_passes += unit.last->verdict == VERDICT_PASS;
+    lot->retested_units += unit.first != unit.last;
+}
+
+bool lot_load(struct database *database, const struct run_filter *filter, struct lot *lot,
+              struct error *error)
+{
+    *lot = (struct lot){.filter = *filter};
+    lot->filter.kind = "test";
+    if (!read_runs(database, lot, error))
+        return false;
+    /* One station's run numbers are in order even if its clock was set back. Merged logs have only their
+     * clocks. */
+    if (lot->station_count > 1)
+        qsort(lot->runs, lot->run_count, sizeof *lot->runs, by_time);
+    struct lot_run **sorted = memory_zeroed(lot->run_count, sizeof(struct lot_run *));
+    for (size_t i = 0; i < lot->run_count; i++)
+        sorted[i] = &lot->runs[i];
+    qsort(sorted, lot->run_count, sizeof(struct lot_run *), by_unit);
+    lot->units = pool_zeroed(&lot->pool, lot->run_count, sizeof *lot->units);
+    for (size_t start = 0, end = 0; start < lot->run_count; start = end) {
+        while (end < lot->run_count && compare_units(sorted[start], sorted[end]) == 0)
+            end++;
+        add_unit(lot, sorted + start, end - start);
+    }
+    free(sorted);
+    qsort(lot->units, lot->unit_count, sizeof *lot->units, by_first_run);
+    return true;
+}
+
+/* `*next` is where the following test is likeliest to be. */
+static struct lot_test *test_of(struct lot *lot, const struct lot_run *run, const struct result *result,
+                                size_t *next)
+{
+    for (size_t tried = 0; tried < lot->test_count; tried++) {
+        struct lot_test *test = &lot->tests[(*next)++ % lot->test_count];
+        if (strcmp(test->name, result->test) == 0 && test->device == run->device &&
+            labels_equal(test->mode, run->mode) && strcmp(test->unit, result->unit) == 0)
+            return test;
+    }
+    struct pool *pool = &lot->pool;
+    struct lot_test *test = POOL_APPEND(pool, lot->tests, lot->test_count);
+    *test = (struct lot_test){
+        run->device,    run->mode,     pool_text(pool, result->test), pool_text(pool, result->unit),
+        result->number, result->limits};
+    test->values = pool_zeroed(pool, lot->unit_count, sizeof *test->values);
+    for (size_t i = 0; i < lot->unit_count; i++)
+        test->values[i] = NAN;
+    return test;
+}
+
+static bool read_results(struct database *database, struct lot *lot, size_t unit, const struct lot_run *run,
+                         bool takes_values, struct error *error)
+{
+    struct query query = query_start(database, "SELECT " RESULT_COLUMNS_SQL
+                                               " FROM run_result WHERE run = ? ORDER BY position");
+    query_bind_whole(&query, run->run);
+    size_t next = 0;
+    while (query_next(&query)) {
+        const struct result result = query_result(&query);
+        struct lot_test *test = test_of(lot, run, &result, &next);
+        test->first_failures += result.status == STATUS_FAIL && run == lot->units[unit].first;
+        test->final_failures += result.status == STATUS_FAIL && run == lot->units[unit].last;
+        if (!takes_values)
+            continue;
+        test->limits_changed |= !bounds_equal(&test->limits, &result.limits);
+        test->limits = result.limits;
+        test->values[unit] = result.value;
+    }
+    return query_finish(&query, error);
+}
+
+bool lot_load_tests(struct database *database, struct lot *lot, enum lot_values which, struct error *error)
+{
+    bool ok = database_begin_reading(database, error);
+    for (size_t i = 0; ok && i < lot->unit_count; i++) {
+        const struct lot_unit *unit = &lot->units[i];
+        const bool is_single = unit->first == unit->last;
+        ok = read_results(database, lot, i, unit->first, is_single || which == VALUES_OF_FIRST_RUNS, error) &&
+             (is_single || read_results(database, lot, i, unit->last, which == VALUES_OF_LAST_RUNS, error));
+    }
+    return database_end(database, ok, error);
+}
+
+void lot_free(struct lot *lot)
+{
+    pool_free(&lot->pool);
+}
+
+double lot_yield(const struct lot *lot, size_t passes)
+{
+    return lot->unit_count ? (double)passes / (double)lot->unit_count : NAN;
+}
+
+bool lot_require_one_recipe(const struct lot *lot, struct error *error)
+{
+    if (lot->unit_count == 0)
+        return FAIL(error, "no unit with a PASS or FAIL matches; see `pixgauge log`");
+    const struct lot_run *first = lot->units[0].first;
+    for (const struct lot_run *run = lot->runs; run < lot->runs + lot->run_count; run++) {
+        if (run->verdict != VERDICT_PASS && run->verdict != VERDICT_FAIL)
+            continue;
+        if (run->device != first->device)
+            return FAIL(error, "these runs are of both %s and %s; choose one with --device", first->device,
+                        run->device);
+        if (!labels_equal(run->mode, first->mode))
+            return FAIL(error, "these runs are in more than one mode; choose one with --mode");
+    }
+    return true;
+}
+
+const struct lot_test *lot_find_test(const struct lot *lot, const char *name, struct error *error)
+{
+    struct suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < lot->test_count; i++) {
+        if (name_equals(lot->tests[i].name, name))
+            return &lot->tests[i];
+        suggestion_offer(&suggestion, lot->tests[i].name);
+    }
+    suggestion_explain(&suggestion, "test", error);
+    return NULL;
+}

@@ -1,0 +1,199 @@
+#include "reports/lot_summary.h"
+
+#include <stdlib.h>
+
+#include "base/bounds.h"
+#include "reports/html/page.h"
+#include "reports/json.h"
+
+static void count_bins(struct lot_summary *summary)
+{
+    struct lot *lot = &summary->lot;
+    size_t *units = pool_zeroed(&lot->pool, MAX_BIN + 1, sizeof *units);
+    for (size_t i = 0; i < lot->unit_count; i++)
+        units[lot->units[i].last->bin & MAX_BIN]++;
+    for (int bin = 0; bin <= MAX_BIN; bin++)
+        if (units[bin] > 0)
+            *POOL_APPEND(&lot->pool, summary->bins, summary->bin_count) = (struct bin_count){bin, units[bin]};
+}
+
+static int most_failures_first(const void *left, const void *right)
+{
+    const struct lot_test *a = *(const struct lot_test *const *)left;
+    const struct lot_test *b = *(const struct lot_test *const *)right;
+    if (a->first_failures != b->first_failures)
+        return a->first_failures < b->first_failures ? 1 : -1;
+    return (a > b) - (a < b);
+}
+
+bool lot_summary_load(struct database *database, const struct run_filter *filter, struct lot_summary *summary,
+                      struct error *error)
+{
+    struct lot *lot = &summary->lot;
+    *summary = (struct lot_summary){0};
+    if (!lot_load(database, filter, lot, error) ||
+        !lot_load_tests(database, lot, VALUES_OF_FIRST_RUNS, error) ||
+        !lot_plan_load(database, filter->lot, &lot->pool, &summary->plan, error))
+        return false;
+    /* A part of a lot says nothing of whether the whole is acceptable. */
+    summary->plan.exists &= !filter->station && !filter->since && !filter->until && !filter->mode;
+    summary->decision = lot_decide(lot, &summary->plan.sampling);
+    count_bins(summary);
+    summary->pareto = pool_zeroed(&lot->pool, lot->test_count, sizeof(struct lot_test *));
+    summary->studies = pool_zeroed(&lot->pool, lot->test_count, sizeof *summary->studies);
+    for (size_t i = 0; i < lot->test_count; i++) {
+        const struct lot_test *test = &lot->tests[i];
+        struct pool points = {0};
+        if (test->first_failures + test->final_failures > 0)
+            summary->pareto[summary->pareto_count++] = test;
+        summary->studies[i] = spc_study(&points, test->values, NULL, lot->unit_count, test->limits);
+        summary->studies[i].points = NULL;
+        pool_free(&points);
+    }
+    qsort(summary->pareto, summary->pareto_count, sizeof(struct lot_test *), most_failures_first);
+    return true;
+}
+
+const char *lot_test_title(struct pool *pool, const struct lot *lot, const struct lot_test *test)
+{
+    bool has_modes = false;
+    for (size_t i = 0; i < lot->test_count; i++)
+        has_modes |= test->mode && lot->tests[i].device == test->device &&
+                     !labels_equal(lot->tests[i].mode, test->mode);
+    return pool_format(pool, "%s%s%s%s%s", lot->device_count > 1 ? test->device : "",
+                       lot->device_count > 1 ? " " : "", has_modes ? test->mode : "", has_modes ? " " : "",
+                       test->name);
+}
+
+const char *lot_decision_reason(struct pool *pool, const struct lot_summary *summary)
+{
+    const struct lot_decision *decision = &summary->decision;
+    const struct sampling_plan *plan = &summary->plan.sampling;
+    return pool_format(
+        pool, "%s%d nonconforming in %d of the sample of %d; accept on %d, reject on %d",
+        decision->remaining ? pool_format(pool, "%d %s to be tested; ", decision->remaining,
+                                          decision->remaining > 1 ? "units remain" : "unit remains")
+                            : "",
+        decision->nonconforming, decision->inspected, plan->sample_size, plan->accept, plan->reject);
+}
+
+void lot_summary_print(const struct terminal *terminal, const struct lot_summary *summary)
+{
+    const struct lot *lot = &summary->lot;
+    struct text_table table = {0};
+    terminal_format(terminal, INK_BOLD, "%s%s%s", lot->filter.lot ? "Lot " : "All lots",
+                    lot->filter.lot ? lot->filter.lot : "", lot->is_simulated ? " (simulated)" : "");
+    fprintf(terminal->stream,
+            ": %zu units in %zu runs, of which %zu ERROR and %zu ABORTED\nYield: %s first pass, %s final\n",
+            lot->unit_count, lot->run_count, lot->errors, lot->aborts,
+            percent_text(lot_yield(lot, lot->first_passes)).text,
+            percent_text(lot_yield(lot, lot->final_passes)).text);
+    if (summary->plan.exists) {
+        terminal_text(terminal, INK_BOLD, summary->decision.word);
+        fprintf(terminal->stream, ": %s\n", lot_decision_reason(&table.pool, summary));
+    }
+    text_table_add_all(
+        &table, (const char *const[]){"test", "values", "failed", "mean", "sd", "unit", "Cpk", "Ppk", NULL});
+    for (size_t i = 0; i < lot->test_count; i++) {
+        const struct spc *spc = &summary->studies[i];
+        if (spc->count > 0)
+            text_table_add_all(
+                &table, (const char *const[]){lot_test_title(&table.pool, lot, &lot->tests[i]),
+                                              pool_format(&table.pool, "%zu", spc->count),
+                                              pool_format(&table.pool, "%zu", lot->tests[i].first_failures),
+                                              figure_text(spc->mean, 4).text, figure_text(spc->sd, 3).text,
+                                              lot->tests[i].unit, figure_text(spc->cpk, 3).text,
+                                              figure_text(spc->ppk, 3).text, NULL});
+    }
+    if (lot->test_count > 0)
+        text_table_print(&table, terminal, "lrrrrlrr");
+    pool_free(&table.pool);
+}
+
+void json_put_spc(json_t *object, const struct spc *spc)
+{
+    const struct {
+        const char *key;
+        double value;
+    } figures[] = {{"mean", spc->mean},
+                   {"sd", spc->sd},
+                   {"sigma_within", spc->sigma_within},
+                   {"lcl", spc->lcl},
+                   {"ucl", spc->ucl},
+                   {"cp", spc->cp},
+                   {"cpk", spc->cpk},
+                   {"pp", spc->pp},
+                   {"ppk", spc->ppk},
+                   {"mean_range", spc->mean_range},
+                   {"range_lcl", spc->range_lcl},
+                   {"range_ucl", spc->range_ucl}};
+    json_put_whole(object, "n", (int64_t)spc->count);
+    for (size_t i = 0; i < COUNT_OF(figures); i++)
+        json_put_number(object, figures[i].key, figures[i].value);
+    json_put_bounds(object, &spc->limits);
+    json_put_whole(object, "subgroup_size", spc->subgroup_size);
+    json_put_whole(object, "violations", (int64_t)spc->violations);
+}
+
+void json_put_sampling_plan(json_t *object, const struct sampling_plan *plan)
+{
+    json_put_whole(object, "lot_size", plan->request.lot_size);
+    json_put_number(object, "aql", plan->request.aql);
+    json_put_text(object, "level", inspection_level_names[plan->request.level]);
+    json_put(object, "tightened", json_boolean(plan->request.tightened));
+    json_put_text(object, "code_letter", (char[]){plan->code_letter, 0});
+    json_put_whole(object, "sample_size", plan->sample_size);
+    json_put_whole(object, "accept", plan->accept);
+    json_put_whole(object, "reject", plan->reject);
+}
+
+static json_t *json_of_inspection(const struct lot_summary *summary)
+{
+    if (!summary->plan.exists)
+        return json_null();
+    json_t *object = json_new_object();
+    json_put_text(object, "decision", summary->decision.word);
+    json_put_whole(object, "inspected", summary->decision.inspected);
+    json_put_whole(object, "nonconforming", summary->decision.nonconforming);
+    json_put_whole(object, "remaining", summary->decision.remaining);
+    json_put_text(object, "supplier", summary->plan.supplier);
+    json_put_sampling_plan(object, &summary->plan.sampling);
+    return object;
+}
+
+json_t *json_of_lot_summary(const struct lot_summary *summary)
+{
+    const struct lot *lot = &summary->lot;
+    json_t *object = json_new_object();
+    json_put_text(object, "lot", lot->filter.lot);
+    json_put_whole(object, "units", (int64_t)lot->unit_count);
+    json_put_whole(object, "runs", (int64_t)lot->run_count);
+    json_put_number(object, "first_pass_yield", lot_yield(lot, lot->first_passes));
+    json_put_number(object, "final_yield", lot_yield(lot, lot->final_passes));
+    json_put_whole(object, "error_runs", (int64_t)lot->errors);
+    json_put_whole(object, "aborted_runs", (int64_t)lot->aborts);
+    json_put_whole(object, "retested_units", (int64_t)lot->retested_units);
+    json_put_whole(object, "unjudged_units", (int64_t)lot->unjudged_units);
+    json_put(object, "simulated", json_boolean(lot->is_simulated));
+    json_put_whole(object, "simulated_runs_left_out", (int64_t)lot->simulated_left_out);
+    json_put(object, "inspection", json_of_inspection(summary));
+    json_t *bins = json_new_list();
+    for (size_t i = 0; i < summary->bin_count; i++)
+        json_push(bins, json_pack("{sisI}", "bin", summary->bins[i].bin, "units",
+                                  (json_int_t)summary->bins[i].units));
+    json_put(object, "bins", bins);
+    json_t *tests = json_new_list();
+    for (size_t i = 0; i < lot->test_count; i++) {
+        json_t *test = json_new_object();
+        json_put_text(test, "test", lot->tests[i].name);
+        json_put_text(test, "device", lot->tests[i].device);
+        json_put_text(test, "mode", lot->tests[i].mode);
+        json_put_text(test, "unit", lot->tests[i].unit);
+        json_put_whole(test, "first_failures", (int64_t)lot->tests[i].first_failures);
+        json_put_whole(test, "final_failures", (int64_t)lot->tests[i].final_failures);
+        json_put_spc(test, &summary->studies[i]);
+        json_push(tests, test);
+    }
+    json_put(object, "tests", tests);
+    return object;
+}
