@@ -22,9 +22,11 @@ LINK_PROGRAM = $(LINK) -Wl,--dynamic-list=$(BUILD)/exports -o $@ $(filter %.o,$^
 LIBS := -lsqlite3 -lcsv -linih -ljansson -lxxhash -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
 
 LIBS_tiff := -ltiff -lm
+LIBS_http := -lmicrohttpd
+LIBS_postgres := -lpq
 LIBS_fits := -lcfitsio -lm
 LIBS_aravis = $(shell pkg-config --libs aravis-0.8)
-MODULE_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags aravis-0.8))
+MODULE_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags aravis-0.8 libpq))
 AVX2_FLAG := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),-mavx2)
 
 object = $(patsubst %.c,$(BUILD)/objects/%.o,$(1))
@@ -58,7 +60,7 @@ $(BUILD)/objects/%.o: %.c Makefile
 	$(COMPILE) -c -o $@ $<
 
 $(BUILD)/objects/%_module.o: EXTRA_FLAGS += -fPIC $(MODULE_FLAGS)
-$(BUILD)/objects/measurements/kernels/%.o $(BUILD)/objects/fixtures/sim/%.o: EXTRA_FLAGS += -O3
+$(BUILD)/objects/measurements/kernels/%.o $(BUILD)/objects/measurements/emva/%.o $(BUILD)/objects/fixtures/sim/%.o: EXTRA_FLAGS += -O3
 $(BUILD)/objects/measurements/kernels/avx2.o: EXTRA_FLAGS += $(AVX2_FLAG)
 
 $(BUILD)/embedded.c: scripts/embed.sh $(EMBEDDED) Makefile

@@ -39,6 +39,16 @@ bool log_find_runs(struct database *database, const struct run_filter *filter, i
     return query_finish(&query, error);
 }
 
+bool log_find_id(struct database *database, const char *id, int64_t *run, struct error *error)
+{
+    struct query query = query_start(database, "SELECT run FROM run_start WHERE run = ?1 OR uuid = ?1");
+    query_bind_text(&query, id);
+    const bool found = query_next(&query);
+    *run = query_whole(&query);
+    return query_finish(&query, error) &&
+           (found || FAIL(error, "the log has no such run; check its number or id"));
+}
+
 static struct query select_of_run(struct database *database, const char *sql, int64_t run)
 {
     struct query query = query_start(database, sql);

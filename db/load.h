@@ -36,6 +36,9 @@ struct run_list {
 MUST_CHECK bool log_find_runs(struct database *database, const struct run_filter *filter, int64_t limit,
                               struct pool *pool, struct run_list *list, struct error *error);
 
+/* `id` is a run's number or its uuid. */
+MUST_CHECK bool log_find_id(struct database *database, const char *id, int64_t *run, struct error *error);
+
 enum record_part {
     PART_RESULTS = 1,
     PART_DETAILS = 2,

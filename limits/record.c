@@ -22,7 +22,7 @@ enum exit_status verdict_exit_status(enum verdict verdict)
 }
 
 /* Version 7: it starts with the time, so new runs land at the end of the log's index. */
-static const char *new_uuid(struct pool *pool)
+const char *record_new_uuid(struct pool *pool)
 {
     struct timespec now;
     clock_gettime(CLOCK_REALTIME, &now);
@@ -39,7 +39,7 @@ static const char *new_uuid(struct pool *pool)
 
 void record_stamp(struct record *record)
 {
-    record->uuid = new_uuid(&record->pool);
+    record->uuid = record_new_uuid(&record->pool);
     record->started_utc = pool_text(&record->pool, clock_utc_now().text);
     record->version = PIXGAUGE_VERSION;
 }

@@ -72,6 +72,7 @@ struct record {
 
 /* Gives the run its id and its starting time. */
 void record_stamp(struct record *record);
+const char *record_new_uuid(struct pool *pool);
 void record_free(struct record *record);
 
 /* These copy what they are given. */

@@ -29,6 +29,8 @@ static const struct command *const commands[] = {
     &limits_propose_command,
     &limits_outliers_command,
     &limits_whatif_command,
+    &serve_command,
+    &emva_command,
 };
 
 /* `group` is the first word of the commands to list, or "" for all. */

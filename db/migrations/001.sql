@@ -83,6 +83,11 @@ CREATE TABLE lot_plan (
     PRIMARY KEY (lot, set_utc)
 );
 
+-- What people did at a station: the start of a shift, or an override.
+CREATE TABLE event (utc TEXT NOT NULL, station TEXT, kind TEXT NOT NULL, name TEXT, text TEXT, after_run INTEGER NOT NULL);
+
+CREATE VIEW overrides AS SELECT utc, station, name, text AS reason FROM event WHERE kind = 'override';
+
 CREATE VIEW lots AS
 SELECT lot, max(set_utc) AS set_utc, supplier, size, aql, level, tightened FROM lot_plan GROUP BY lot;
 

@@ -70,11 +70,13 @@ static int fit_shading(struct search *search, double most_dip)
                 left_out++;
                 continue;
             }
-            double terms[TERMS];
+            double terms[TERMS] = {0};
             double of_y = 1;
-            for (int j = 0, n = 0; j <= DEGREE; j++, of_y *= y)
+            for (int j = 0, n = 0; j <= DEGREE; j++) {
                 for (int i = 0; i + j <= DEGREE; i++, n++)
                     terms[n] = i == 0 ? of_y : terms[n - 1] * x;
+                of_y *= y;
+            }
             for (int a = 0; a < TERMS; a++) {
                 solution[a] += terms[a] * search->patches[row * search->columns + column];
                 for (int b = 0; b <= a; b++)

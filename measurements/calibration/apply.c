@@ -53,11 +53,12 @@ static void fill_listed(const struct pixel_table *table, const struct profile *p
         for (size_t i = 0; i < table->listed_count; i++) {
             const struct listed_pixel pixel = table->listed[i];
             const double value = fill_value(table, profile, frame, pixel, line);
-            void *row = frame_row(frame, pixel.y + line);
+            float *floats = frame_row(frame, pixel.y + line);
+            uint16_t *wholes = frame_row(frame, pixel.y + line);
             if (frame->format.type == SAMPLE_F32)
-                ((float *)row)[pixel.x] = (float)value;
+                floats[pixel.x] = (float)value;
             else
-                ((uint16_t *)row)[pixel.x] = (uint16_t)lrint(value);
+                wholes[pixel.x] = (uint16_t)lrint(value);
         }
 }
 

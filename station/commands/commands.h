@@ -23,3 +23,5 @@ extern const struct command grr_command;
 extern const struct command limits_propose_command;
 extern const struct command limits_outliers_command;
 extern const struct command limits_whatif_command;
+extern const struct command serve_command;
+extern const struct command emva_command;

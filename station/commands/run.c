@@ -1,3 +1,4 @@
+#include <string.h>
 #include <unistd.h>
 
 #include "base/interrupt.h"
@@ -19,6 +20,7 @@ struct batch {
     struct tester *tester;
     struct console *console;
     enum exit_status status;
+    struct buffer told; /* the notices that stood after the last unit, so that each is told once */
 };
 
 static void list_defects(const struct recipe *recipe, bool as_json)
@@ -39,14 +41,40 @@ static void list_defects(const struct recipe *recipe, bool as_json)
     pool_free(&table.pool);
 }
 
+static void tell_notices(struct batch *batch)
+{
+    struct tester *tester = batch->tester;
+    struct notices notices = {0};
+    struct buffer standing = {0};
+    struct error error;
+    if (!tester_review(tester, &notices, &error) ||
+        (tester->journal.database &&
+         !trust_alerts(&tester->rules, tester->journal.database, &tester->scope, &notices, &error)))
+        terminal_complain(error.message);
+    for (size_t i = 0; i < notices.count; i++) {
+        const struct notice *notice = &notices.items[i];
+        const char *key = pool_format(&notices.pool, "<%s %s>", notice->kind, notice->subject);
+        buffer_add_text(&standing, key);
+        if (!strstr(buffer_text(&batch->told), key))
+            terminal_complain(notice->message);
+    }
+    buffer_free(&batch->told);
+    batch->told = standing;
+    pool_free(&notices.pool);
+}
+
 /* False if the batch should end. */
 static bool test_unit(struct batch *batch, const char *serial)
 {
     struct tester *tester = batch->tester;
-    struct record record = tester_test(tester, serial);
+    struct record record = tester_test(tester, serial, NULL);
     if (tester->units_tested > 1 && !batch->options->json)
         putchar('\n');
-    batch->status = exit_status_worse(batch->status, journal_show(&record, batch->options->json));
+    const enum exit_status status = journal_show(&record, batch->options->json);
+    /* Among other units, a known bad one that fails is a check that went well. */
+    if (batch->options->serial || status != EXIT_FAIL || !trust_find_reference(&tester->rules, serial))
+        batch->status = exit_status_worse(batch->status, status);
+    tell_notices(batch);
     const bool can_go_on = record.verdict != VERDICT_ABORTED && !ferror(stdout);
     record_free(&record);
     return can_go_on;
@@ -79,6 +107,7 @@ static void prepare(const struct batch *batch)
 static void test_scanned_units(struct batch *batch)
 {
     struct pool pool = {0};
+    tell_notices(batch);
     while (!interrupt_requested() && may_take_next_unit(batch)) {
         prepare(batch);
         const char *serial = pool_text(&pool, console_read_serial(batch->console));
@@ -89,6 +118,31 @@ static void test_scanned_units(struct batch *batch)
     pool_free(&pool);
 }
 
+/* Nobody scans a counted batch, so it calls for the reference units itself. False if testing is then stopped.
+ */
+static bool check_references(struct batch *batch)
+{
+    struct tester *tester = batch->tester;
+    struct notices before = {0};
+    struct notices after = {0};
+    struct error error = {"the reference check was interrupted"};
+    bool ok = tester_review(tester, &before, &error);
+    for (size_t i = 0; ok && i < before.count; i++) {
+        const char *serial = before.items[i].subject;
+        if (strncmp(before.items[i].kind, "reference", strlen("reference")) == 0)
+            ok = (tester->rig->is_simulated ||
+                  room_ask(&tester->rig->room, NULL, &error, "Insert the reference unit %s", serial)) &&
+                 test_unit(batch, serial);
+    }
+    ok = ok && tester_review(tester, &after, &error) &&
+         (!notices_stop(&after) || FAIL(&error, "testing is stopped: %s", notices_stop(&after)->message));
+    if (!ok)
+        batch->status = exit_status_worse(batch->status, command_fail(&error));
+    pool_free(&before.pool);
+    pool_free(&after.pool);
+    return ok;
+}
+
 static void test_counted_units(struct batch *batch, int count)
 {
     struct rig *rig = batch->tester->rig;
@@ -96,8 +150,10 @@ static void test_counted_units(struct batch *batch, int count)
     for (int unit = 1; unit <= count && may_take_next_unit(batch); unit++) {
         if (unit > 1 && !interrupt_requested())
             prepare(batch);
+        if (!batch->options->serial && !batch->tester->override && !check_references(batch))
+            break;
         if (interrupt_requested() ||
-            (unit > 1 && !rig->is_simulated &&
+            (batch->tester->units_tested > 0 && !rig->is_simulated &&
              !room_ask(&rig->room, NULL, &error, "Insert unit %d of %d", unit, count))) {
             command_refuse("stopped after %d of %d units", unit - 1, count);
             batch->status = EXIT_ABORTED;
@@ -128,6 +184,7 @@ static enum exit_status run(const void *values, struct operands operands)
     else
         test_scanned_units(&batch);
     tester_close(batch.tester);
+    buffer_free(&batch.told);
     console_free(&console);
     return batch.status;
 }

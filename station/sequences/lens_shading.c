@@ -198,15 +198,16 @@ static bool measure_slopes(struct loop *loop, const struct settings *settings, c
         slopes[term] = capture(loop, &codes, error);
         if (!slopes[term])
             return false;
-        for (int i = 0; i < COLOURS * count; i++)
-            slopes[term][i] = (slopes[term][i] - levels[i]) / steps[i / count];
+        for (int colour = 0; colour < COLOURS; colour++)
+            for (int i = colour * count; i < (colour + 1) * count; i++)
+                slopes[term][i] = (slopes[term][i] - levels[i]) / steps[colour];
     }
     return true;
 }
 
 /* Fixes the terms one by one and solves again, so that the rest make up for each one's rounding and range. */
-static void step_colour(struct loop *loop, int colour, double *const slopes[SHADING_TERMS],
-                        const double *levels, int terms[SHADING_TERMS])
+static void step_colour(struct loop *loop, int colour, double *const *slopes, const double *levels,
+                        int terms[SHADING_TERMS])
 {
     const int count = loop->bench->cell_count;
     double *shortfall = pool_zeroed(&loop->pool, count, sizeof(double));

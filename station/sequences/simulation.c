@@ -84,14 +84,16 @@ void simulation_insert_unit(struct tester *tester, const char *serial, struct re
     struct error unknown;
     const uint64_t identity = serial ? checksum_of(serial, strlen(serial))
                                      : (uint64_t)(options->seed < 0 ? record->run : tester->units_tested);
-    const uint64_t seed = seed_for(options->seed, identity);
+    /* A reference unit is one known part, whatever the seed and the lot's defects. */
+    const bool is_reference = trust_find_reference(&tester->rules, serial);
+    const uint64_t seed = seed_for(is_reference ? -1 : options->seed, identity);
     struct sim_unit unit = sim_unit_typical(&tester->recipe->profile, seed_for(seed, TRAITS));
-    for (const char **name = rig_split_list(&record->pool, options->defects); *name; name++)
+    for (const char **name = rig_split_list(&record->pool, options->defects); *name && !is_reference; name++)
         spoil(&unit, find_defect(tester, *name, &unknown), record);
     if (serial && strrchr(serial, '+'))
         spoil(&unit, find_defect(tester, strrchr(serial, '+') + 1, &unknown), record);
-    if (seed_fraction(seed_for(seed, HAS_DEFECT)) <
-        (isnan(options->defect_rate) ? rig->sim.defect_rate : options->defect_rate))
+    if (!is_reference && seed_fraction(seed_for(seed, HAS_DEFECT)) <
+                             (isnan(options->defect_rate) ? rig->sim.defect_rate : options->defect_rate))
         spoil(&unit, draw_defect(tester->recipe, seed_for(seed, WHICH_DEFECT)), record);
 
     const uint64_t moment =

@@ -6,6 +6,8 @@
 #include "base/checksum.h"
 #include "base/clock.h"
 #include "base/file.h"
+#include "base/text.h"
+#include "base/utf8.h"
 #include "fixtures/rigs/power.h"
 #include "reports/terminal.h"
 #include "station/sequences/sequence.h"
@@ -50,6 +52,44 @@ static bool load(struct tester *tester, struct attendant *attendant, struct erro
     return tester->recipe != NULL;
 }
 
+const char *tester_override_text(struct pool *pool, const char *name, const char *reason)
+{
+    return pool_format(pool, "%s: %s", name, reason);
+}
+
+static const char *source_of(const struct rig *rig)
+{
+    return rig->is_simulated ? "sim" : "rig";
+}
+
+static bool set_up_trust(struct tester *tester, struct error *error)
+{
+    const struct tester_options *options = &tester->options;
+    struct pool *pool = &tester->pool;
+    struct record like = journal_new_record(&tester->journal, NULL, NULL, source_of(tester->rig));
+    recipe_describe(tester->recipe, &like);
+    tester->scope =
+        (struct history_scope){pool_text(pool, like.station), pool_text(pool, like.device),
+                               pool_text(pool, like.mode), like.source, pool_text(pool, like.lot)};
+    record_free(&like);
+    if (!trust_rules_read(&tester->rules, tester->rig, tester->recipe, error))
+        return false;
+    if (!options->override_by && !options->override_reason)
+        return true;
+    const struct event event = {
+        "override",
+        utf8_trim(pool_format(pool, "%s",
+                              text_from_system(pool, options->override_by ? options->override_by : ""))),
+        utf8_trim(pool_format(
+            pool, "%s", text_from_system(pool, options->override_reason ? options->override_reason : "")))};
+    if (!*event.name || !*event.text)
+        return FAIL(error,
+                    "an override needs a name and a reason; give both --override-by and --override-reason");
+    tester->override = tester_override_text(pool, event.name, event.text);
+    return journal_database(&tester->journal, error) &&
+           history_add_event(tester->journal.database, tester->scope.station, event, error);
+}
+
 struct tester *tester_open(const struct tester_options *options, struct attendant *attendant,
                            struct error *error)
 {
@@ -64,12 +104,12 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
         return NULL;
     }
     tester->sequence = sequences[tester->recipe->profile.family];
-    if (!tester->sequence->plan(tester, error)) {
+    if (!tester->journal.labels.station)
+        tester->journal.labels.station = tester->rig->station.name;
+    if (!tester->sequence->plan(tester, error) || !set_up_trust(tester, error)) {
         tester_close(tester);
         return NULL;
     }
-    if (!tester->journal.labels.station)
-        tester->journal.labels.station = tester->rig->station.name;
     tester->exit_guard = memory_zeroed(1, sizeof(struct tester *));
     *tester->exit_guard = tester;
     if (on_exit(leave_safe_at_exit, tester->exit_guard) != 0)
@@ -86,6 +126,8 @@ void tester_close(struct tester *tester)
         *tester->exit_guard = NULL;
     journal_close(&tester->journal);
     chip_close(&tester->chip);
+    trust_rules_free(&tester->rules);
+    pool_free(&tester->pool);
     rig_free(tester->rig);
     recipe_free(tester->recipe);
     free(tester);
@@ -132,22 +174,54 @@ static bool has_failed(const struct record *record, const char *test)
     return result && result->status == STATUS_FAIL;
 }
 
-struct record tester_test(struct tester *tester, const char *serial)
+bool tester_review(struct tester *tester, struct notices *notices, struct error *error)
+{
+    return (tester->rules.reference_count == 0 || journal_database(&tester->journal, error)) &&
+           trust_review(&tester->rules, tester->journal.database, &tester->scope, notices, error);
+}
+
+static bool admit(struct tester *tester, const char *serial, struct error *error)
+{
+    const int most_attempts = tester->rules.max_attempts;
+    struct notices notices = {0};
+    int attempts = 0;
+    bool ok = tester_review(tester, &notices, error) &&
+              (!serial || trust_check_serial(&tester->rules, serial, error));
+    if (ok && notices_stop(&notices) && !tester->override)
+        ok = FAIL(error, "%s", notices_stop(&notices)->message);
+    if (ok && serial && most_attempts > 0)
+        ok = history_attempts(tester->journal.database, &tester->scope, serial, &attempts, error) &&
+             (attempts < most_attempts ||
+              FAIL(error, "this unit has had all its %d attempts; set it aside for an engineer",
+                   most_attempts));
+    pool_free(&notices.pool);
+    return ok;
+}
+
+struct record tester_test(struct tester *tester, const char *serial, const char *uuid)
 {
     struct rig *rig = tester->rig;
-    struct record record =
-        journal_new_record(&tester->journal, serial, NULL, rig->is_simulated ? "sim" : "rig");
+    struct record record = journal_new_record(&tester->journal, serial, NULL, source_of(rig));
+    const struct reference_unit *reference = trust_find_reference(&tester->rules, record.serial);
     struct error error;
+    if (uuid)
+        record.uuid = pool_text(&record.pool, uuid);
+    if (reference)
+        record.kind = "reference";
+    record.override = pool_text(&record.pool, tester->override);
     record.serial_prefix = serial_prefix(tester, &record);
     recipe_describe(tester->recipe, &record);
     journal_begin(&tester->journal, &record);
-    if (!record.fault && !tester_prepare(tester, 0, &error))
+    if (!record.fault && ((!reference && !admit(tester, serial ? record.serial : NULL, &error)) ||
+                          !tester_prepare(tester, 0, &error)))
         record_fault(&record, error.message);
     list_instruments(rig, &record);
     if (rig->is_simulated)
         simulation_insert_unit(tester, serial, &record);
     struct table_set tables = {0};
     unit_run_perform(tester, &record, &tables);
+    if (reference)
+        trust_judge_reference(reference, &record);
     const char *folder = tester->options.tables
                              ? path_join(&record.pool, tester->options.tables, unit_run_folder_name(&record))
                              : NULL;
@@ -156,7 +230,7 @@ struct record tester_test(struct tester *tester, const char *serial)
     table_set_free(&tables);
 
     tester->units_tested++;
-    if (has_failed(&record, "dead") || has_failed(&record, "shorted"))
+    if (!reference && (has_failed(&record, "dead") || has_failed(&record, "shorted")))
         tester->lifeless_in_a_row++;
     else if (record.verdict == VERDICT_PASS || record.verdict == VERDICT_FAIL)
         tester->lifeless_in_a_row = 0;

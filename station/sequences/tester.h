@@ -6,6 +6,7 @@
 #include "station/journal.h"
 #include "station/recipe.h"
 #include "station/tables/calibration.h"
+#include "station/trust/trust.h"
 
 /* As on the command line; see TESTER_OPTIONS. */
 struct tester_options {
@@ -14,6 +15,7 @@ struct tester_options {
     int seed;
     double defect_rate;
     bool stop_on_fail;
+    const char *override_by, *override_reason;
     const char *tables; /* the folder for them */
     struct calibration_options calibration;
 };
@@ -29,6 +31,10 @@ struct tester_options {
         CALIBRATION_OPTIONS(type, tester.calibration), \
         {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
          "end a unit's run at its first failure"}, \
+        {TEXT_OPTION("override-by", type, tester.override_by), "NAME", \
+         "test although a check or calibration is due"}, \
+        {TEXT_OPTION("override-reason", type, tester.override_reason), "TEXT", \
+         "and why; both are logged with each run"}, \
         {WHOLE_OPTION("seed", type, tester.seed, 0, 2147483647), "N", \
          "simulated: the same seed gives the same units and noise"}, \
         {TEXT_OPTION("defect", type, tester.defects), "NAME,...", \
@@ -60,6 +66,11 @@ struct tester {
     int units_tested;
     int lifeless_in_a_row; /* dead or shorted */
     struct tester **exit_guard;
+
+    struct pool pool;
+    struct trust_rules rules;
+    struct history_scope scope;
+    const char *override; /* NULL for none */
 };
 
 /* Loads and checks everything, and opens no port. The options' texts must outlast it. NULL on failure. */
@@ -73,8 +84,15 @@ void tester_close(struct tester *tester);
 MUST_CHECK bool tester_prepare(struct tester *tester, double patience_s, struct error *error);
 
 /* One whole run. The rig is safe and the verdict is logged when it returns. A NULL serial is numbered by the
- * log. The caller frees the record. */
-struct record tester_test(struct tester *tester, const char *serial);
+ * log, and a NULL uuid is made. A unit that may not be tested now is an ERROR. The caller frees the record.
+ */
+struct record tester_test(struct tester *tester, const char *serial, const char *uuid);
+
+/* Adds what stops testing or soon will. */
+MUST_CHECK bool tester_review(struct tester *tester, struct notices *notices, struct error *error);
+
+/* As runs are marked with it. */
+const char *tester_override_text(struct pool *pool, const char *name, const char *reason);
 
 /* Whether so many units in a row were dead or shorted that the fixture is the likelier cause. */
 bool tester_suspects_fixture(const struct tester *tester, struct error *advice);

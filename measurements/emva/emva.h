@@ -1,0 +1,60 @@
+/* EMVA 1288, release 4.0, linear model: from the measured points to the data sheet's values. */
+#pragma once
+
+#include "base/measurement.h"
+#include "measurements/emva/images.h"
+
+enum emva_value {
+    EMVA_K,
+    EMVA_QE,
+    EMVA_R,
+    EMVA_SIGMA_D,
+    EMVA_SIGMA_Y_DARK,
+    EMVA_U_E_SAT,
+    EMVA_U_P_SAT,
+    EMVA_U_E_MIN,
+    EMVA_U_P_MIN,
+    EMVA_SNR_MAX,
+    EMVA_SNR_MAX_DB,
+    EMVA_DR,
+    EMVA_DR_DB,
+    EMVA_LE_MIN,
+    EMVA_LE_MAX,
+    EMVA_DSNU,
+    EMVA_DSNU_COLUMN,
+    EMVA_DSNU_ROW,
+    EMVA_DSNU_PIXEL,
+    EMVA_PRNU,
+    EMVA_PRNU_COLUMN,
+    EMVA_PRNU_ROW,
+    EMVA_PRNU_PIXEL,
+    EMVA_U_I_MEAN,
+    EMVA_U_I_VAR,
+    EMVA_VALUES
+};
+
+extern const struct emva_test {
+    struct test_identity identity;
+    const char *meaning;
+} emva_tests[EMVA_VALUES];
+
+struct emva_point {
+    double exposure_ns, photons;
+    struct emva_pair bright, dark;
+};
+
+struct emva {
+    struct emva_point *points; /* by exposure, then photons */
+    int point_count;
+    const struct emva_spatial *dark_stack, *bright_stack; /* either may be NULL */
+
+    double values[EMVA_VALUES];                                      /* NAN for what cannot be computed */
+    int saturation, sensitivity_end, linearity_first, linearity_end; /* among the points */
+    double linear_offset_dn, linear_slope_dn;                        /* against photons */
+};
+
+/* Fills in all that follows the stacks. There must be a point. */
+void emva_evaluate(struct emva *emva);
+
+double emva_signal_dn(const struct emva_point *point);
+double emva_linearity_error_percent(const struct emva *emva, const struct emva_point *point);

@@ -1,0 +1,183 @@
+#include "measurements/emva/images.h"
+
+#include <gsl/gsl_fft_real.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { MAX_SPECTROGRAM_LINES = 128 };
+
+static bool read_row(struct frame_stream *stream, uint16_t *restrict out, struct error *error)
+{
+    const void *row = stream->next_row(stream, error);
+    const uint8_t *narrow = row;
+    const uint16_t *wide = row;
+    const int width = row ? stream->format.width : 0;
+    if (stream->format.type == SAMPLE_U8)
+        for (int x = 0; x < width; x++)
+            out[x] = narrow[x];
+    else if (stream->format.type == SAMPLE_U16)
+        for (int x = 0; x < width; x++)
+            out[x] = wide[x];
+    else
+        for (int x = 0; x < width; x++)
+            out[x] = (uint16_t)(wide[x] << 8 | wide[x] >> 8);
+    return row != NULL;
+}
+
+bool emva_pair_of(struct frame_stream *a, struct frame_stream *b, struct emva_pair *pair, struct error *error)
+{
+    const int width = a->format.width;
+    uint16_t *first = memory_zeroed(2, width * sizeof *first);
+    uint16_t *second = first + width;
+    uint64_t sum_a = 0;
+    uint64_t sum_b = 0;
+    uint64_t squares = 0;
+    bool ok = true;
+    for (int y = 0; ok && y < a->format.height; y++) {
+        ok = read_row(a, first, error) && read_row(b, second, error);
+        uint32_t row_a = 0;
+        uint32_t row_b = 0;
+        for (int x = 0; x < width; x++) {
+            const uint16_t gap =
+                (uint16_t)(first[x] > second[x] ? first[x] - second[x] : second[x] - first[x]);
+            const uint32_t square = (uint32_t)gap * gap;
+            row_a += first[x];
+            row_b += second[x];
+            squares += square;
+        }
+        sum_a += row_a;
+        sum_b += row_b;
+    }
+    free(first);
+    const double pixels = (double)width * a->format.height;
+    const double offset = ((double)sum_a - (double)sum_b) / pixels;
+    *pair = (struct emva_pair){(double)(sum_a + sum_b) / (2 * pixels),
+                               ((double)squares / pixels - offset * offset) / 2};
+    return ok;
+}
+
+void emva_stack_init(struct pool *pool, struct emva_stack *stack, int width, int height)
+{
+    *stack = (struct emva_stack){PTHREAD_MUTEX_INITIALIZER,
+                                 width,
+                                 height,
+                                 0,
+                                 pool_zeroed(pool, height, width * sizeof(uint32_t)),
+                                 pool_zeroed(pool, height, sizeof(uint64_t))};
+}
+
+bool emva_stack_add(struct emva_stack *stack, struct frame_stream *stream, struct error *error)
+{
+    const int width = stack->width;
+    uint16_t *row = memory_zeroed(width, sizeof *row);
+    int y = 0;
+    for (; y < stack->height && read_row(stream, row, error); y++) {
+        uint64_t squares = 0;
+        for (int x = 0; x < width; x++) {
+            const uint32_t square = (uint32_t)row[x] * row[x];
+            squares += square;
+        }
+        uint32_t *sums = stack->sums + (size_t)y * width;
+        pthread_mutex_lock(&stack->lock);
+        for (int x = 0; x < width; x++)
+            sums[x] += row[x];
+        stack->row_squares[y] += squares;
+        stack->count += y == 0;
+        pthread_mutex_unlock(&stack->lock);
+    }
+    free(row);
+    return y == stack->height;
+}
+
+static double mean_at(const struct emva_stack *stack, int x, int y)
+{
+    return (double)stack->sums[(size_t)y * stack->width + x] / stack->count;
+}
+
+/* Over the largest power of two that fits, on lines spread across the image. */
+static void add_spectrogram(struct pool *pool, const struct emva_stack *stack, struct emva_spatial *spatial,
+                            int down)
+{
+    struct emva_direction *direction = &spatial->directions[down];
+    const int lines = spatial->directions[!down].length;
+    const int used_lines = lines < MAX_SPECTROGRAM_LINES ? lines : MAX_SPECTROGRAM_LINES;
+    const int size = 1 << ilogb(direction->length);
+    double *line = pool_zeroed(pool, size, sizeof *line);
+    direction->frequencies = size / 2;
+    direction->spectrogram = pool_zeroed(pool, direction->frequencies, sizeof(double));
+    for (int used = 0; used < used_lines; used++) {
+        const int across = used * lines / used_lines;
+        for (int i = 0; i < size; i++)
+            line[i] = (down ? mean_at(stack, across, i) : mean_at(stack, i, across)) - spatial->mean;
+        gsl_fft_real_radix2_transform(line, 1, size);
+        for (int k = 0; k < direction->frequencies; k++)
+            direction->spectrogram[k] += line[k] * line[k] + (k ? line[size - k] * line[size - k] : 0);
+    }
+    for (int k = 0; k < direction->frequencies; k++)
+        direction->spectrogram[k] = sqrt(direction->spectrogram[k] / size / used_lines);
+}
+
+/* Each bin is a whole number of the mean image's steps, or the histogram would show a comb. */
+static void add_histogram(const struct emva_stack *stack, struct emva_spatial *spatial)
+{
+    const size_t pixels = (size_t)stack->width * stack->height;
+    const int64_t centre = llround(spatial->mean * stack->count);
+    int64_t farthest = 0;
+    for (size_t i = 0; i < pixels; i++)
+        farthest = llabs(stack->sums[i] - centre) > farthest ? llabs(stack->sums[i] - centre) : farthest;
+    const int64_t step = farthest / (EMVA_HISTOGRAM_BINS / 2) + 1;
+    const int64_t reach = step * (EMVA_HISTOGRAM_BINS / 2);
+    for (size_t i = 0; i < pixels; i++)
+        spatial->histogram[(stack->sums[i] - centre + reach + step / 2) / step]++;
+    spatial->histogram_reach = (double)reach / stack->count;
+}
+
+static double spread_of(const struct emva_direction *direction, double mean)
+{
+    double squares = 0;
+    for (int i = 0; i < direction->length; i++)
+        squares += (direction->profile[i] - mean) * (direction->profile[i] - mean);
+    return squares / direction->length;
+}
+
+struct emva_spatial emva_spatial_of(struct pool *pool, const struct emva_stack *stack, bool for_plots)
+{
+    const double n = stack->width;
+    const double m = stack->height;
+    const double images = stack->count;
+    double *columns = pool_zeroed(pool, stack->width, sizeof *columns);
+    double *rows = pool_zeroed(pool, stack->height, sizeof *rows);
+    struct emva_spatial spatial = {.directions = {{stack->width, 0, columns}, {stack->height, 0, rows}}};
+    double temporal = 0;
+    for (int y = 0; y < stack->height; y++) {
+        const uint32_t *sums = stack->sums + (size_t)y * stack->width;
+        long double sums_squared = 0;
+        for (int x = 0; x < stack->width; x++) {
+            columns[x] += sums[x];
+            rows[y] += sums[x];
+            sums_squared += (long double)sums[x] * sums[x];
+        }
+        temporal += (double)(stack->row_squares[y] - sums_squared / images) / ((images - 1) * m * n);
+        rows[y] /= images * n;
+        spatial.mean += rows[y] / m;
+    }
+    double squares = 0;
+    for (int y = 0; y < stack->height; y++)
+        for (int x = 0; x < stack->width; x++)
+            squares += (mean_at(stack, x, y) - spatial.mean) * (mean_at(stack, x, y) - spatial.mean);
+    for (int x = 0; x < stack->width; x++)
+        columns[x] /= images * m;
+
+    const double total = squares / (m * n - 1) - temporal / images;
+    const double of_columns = spread_of(&spatial.directions[0], spatial.mean) - temporal / (images * m);
+    const double of_rows = spread_of(&spatial.directions[1], spatial.mean) - temporal / (images * n);
+    spatial.variance = total;
+    spatial.column_variance = ((m * n - m) * of_columns - n * (total - of_rows)) / (m * n - m - n);
+    spatial.row_variance = ((m * n - n) * of_rows - m * (total - of_columns)) / (m * n - m - n);
+    spatial.pixel_variance = m * n * (total - of_columns - of_rows) / (m * n - m - n);
+    for (int down = 0; for_plots && down < 2; down++)
+        add_spectrogram(pool, stack, &spatial, down);
+    if (for_plots)
+        add_histogram(stack, &spatial);
+    return spatial;
+}

@@ -1,0 +1,46 @@
+/* What a rig file says about when its station is to be trusted. Each rule is off unless it is set. */
+#pragma once
+
+#include <regex.h>
+
+#include "fixtures/rigs/rig.h"
+#include "station/recipe.h"
+
+struct expected_value {
+    const char *test;
+    double value, tolerance;
+};
+
+struct reference_unit {
+    const char *serial;
+    enum verdict verdict;
+    const char **failing_tests; /* NULL-ended */
+    struct expected_value *values;
+    size_t value_count;
+};
+
+struct trust_rules {
+    struct pool pool;
+
+    double check_every_h;
+    int check_every_units, calibration_warn_days, max_attempts;
+    const char *serial_pattern;
+    regex_t *serial_regex;
+
+    int failures_in_a_row, window;
+    double min_yield, drift_sigmas;
+
+    struct reference_unit *references; /* those of the recipe's part and mode */
+    size_t reference_count;
+    double due_s[ROLE_COUNT]; /* when each instrument's calibration runs out; NAN for never */
+};
+
+/* Call trust_rules_free() whatever the outcome. */
+MUST_CHECK bool trust_rules_read(struct trust_rules *rules, const struct rig *rig,
+                                 const struct recipe *recipe, struct error *error);
+void trust_rules_free(struct trust_rules *rules);
+
+/* NULL if the serial, which may be NULL, is no reference unit's. */
+const struct reference_unit *trust_find_reference(const struct trust_rules *rules, const char *serial);
+
+MUST_CHECK bool trust_check_serial(const struct trust_rules *rules, const char *serial, struct error *error);

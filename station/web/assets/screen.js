@@ -1,0 +1,166 @@
+// Talks to the station, and turns scans and presses into its calls.
+import { applyStrings, explain, loadStrings, switchLanguage, text } from "./strings.js";
+import { byId, draw } from "./view.js";
+
+const POLL_MS = 200;
+const PATIENCE_MS = 2500;
+// A scanner's second Enter, or a double press, must not confirm what nobody has read.
+const READING_MS = 500;
+
+const page = { state: null, refusal: null, hint: "", question: null, askedAt: 0, actions: 0, pending: 0 };
+
+function redraw() {
+  const question = page.state?.testing?.prompt?.number ?? page.refusal;
+  if (question !== page.question) {
+    Object.assign(page, { question, askedAt: performance.now() });
+  }
+  draw(page.state, page.refusal, page.hint);
+}
+
+async function call(path, body) {
+  const request = body ? { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) } : {};
+  try {
+    const reply = await fetch(`api/${path}`, { ...request, signal: AbortSignal.timeout(PATIENCE_MS) });
+    return await reply.json();
+  } catch (problem) {
+    return { error: "lost_advice", message: problem.message };
+  }
+}
+
+function open(id) {
+  if (!document.querySelector("dialog[open]")) {
+    byId(id).showModal();
+  }
+}
+
+async function refresh() {
+  const actions = page.actions;
+  const state = await call("state");
+  // A reply from before the last action could bring back the verdict that it cleared.
+  if (actions !== page.actions || page.pending > 0) {
+    return;
+  }
+  page.state = state.error ? null : state;
+  if (state.testing || (state.last && state.last.serial !== page.refusal?.serial)) {
+    page.refusal = null;
+  }
+  if (state.error === "token") {
+    open("login");
+  } else if (page.state && !state.operator && !state.testing) {
+    open("shift");
+  }
+  redraw();
+}
+
+async function act(path, body) {
+  Object.assign(page, { hint: "", actions: page.actions + 1, pending: page.pending + 1 });
+  const reply = await call(path, body);
+  Object.assign(page, { actions: page.actions + 1, pending: page.pending - 1 });
+  return reply;
+}
+
+async function start(serial, attempt) {
+  const isRepeat = serial === (page.state?.testing ?? page.state?.last)?.serial;
+  page.refusal = null;
+  if (page.state && !isRepeat) {
+    page.state.last = null;
+  }
+  redraw();
+  const reply = await act("start", { serial, attempt });
+  if (reply.error === "busy") {
+    page.hint = serial === page.state?.testing?.serial || isRepeat ? "" : text("not_started", serial);
+  } else if (reply.error) {
+    page.refusal = { ...reply, serial };
+  }
+  await refresh();
+}
+
+async function confirm(typed) {
+  const prompt = page.state?.testing?.prompt;
+  if (performance.now() - page.askedAt < READING_MS) {
+    return;
+  }
+  if (prompt) {
+    const reply = await act("answer", { prompt: prompt.number, value: typed });
+    page.hint = reply.error === "bad_value" ? explain(reply.error, "", reply.message) : "";
+    await refresh();
+  } else if (page.refusal?.error === "retest") {
+    await start(page.refusal.serial, page.refusal.attempt);
+  }
+}
+
+function takeTyped() {
+  const typed = byId("scan").value.trim();
+  byId("scan").value = "";
+  return typed;
+}
+
+function dismiss() {
+  page.refusal = null;
+  redraw();
+}
+
+function wireDialog(dialog) {
+  dialog.addEventListener("reset", () => dialog.close());
+  dialog.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    // A scanner ends the first field with Enter, which should move on to the second.
+    const [first, second] = dialog.querySelectorAll("input");
+    if (second && document.activeElement === first) {
+      second.select();
+      return;
+    }
+    const reply = await act(dialog.id, Object.fromEntries(new FormData(event.target)));
+    dialog.querySelector("output").textContent = reply.error ? reply.message : "";
+    if (!reply.error) {
+      event.target.reset();
+      dismiss();
+    }
+  });
+}
+
+function keepFocus() {
+  if (!document.querySelector("dialog[open]")) {
+    byId("scan").focus();
+  }
+}
+
+function wire() {
+  byId("scanner").addEventListener("submit", (event) => {
+    event.preventDefault();
+    const typed = takeTyped();
+    return typed && !page.state?.testing?.prompt?.wants_value ? start(typed) : confirm(typed);
+  });
+  byId("confirm").addEventListener("click", () => confirm(takeTyped()));
+  byId("cancel").addEventListener("click", dismiss);
+  byId("abort").addEventListener("click", () => act("abort", {}));
+  byId("who").addEventListener("click", () => open("shift"));
+  byId("language").addEventListener("click", switchLanguage);
+  byId("notices").addEventListener("click", ({ target }) => {
+    if (target.name === "override") {
+      open("override");
+    } else if (target.name === "end") {
+      act("override", { end: true });
+    }
+  });
+  document.addEventListener("keydown", ({ key }) => {
+    keepFocus();
+    if (key === "Escape") {
+      return page.state?.testing ? act("abort", {}) : dismiss();
+    }
+  });
+  document.addEventListener("click", keepFocus);
+  document.querySelectorAll("dialog").forEach(wireDialog);
+}
+
+async function poll() {
+  await refresh();
+  keepFocus();
+  setTimeout(poll, POLL_MS);
+}
+
+loadStrings().then(() => {
+  applyStrings();
+  wire();
+  poll();
+});
