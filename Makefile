@@ -19,7 +19,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -iquote . -ffp-contract=off -fno-math-errno -
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed
 LINK_PROGRAM = $(LINK) -Wl,--dynamic-list=$(BUILD)/exports -o $@ $(filter %.o,$^) $(LIBS)
-LIBS := -lsqlite3 -lcsv -linih -ljansson -lxxhash -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
+LIBS := -lsqlite3 -lcsv -linih -ljansson -lxxhash -lmd -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
 
 LIBS_tiff := -ltiff -lm
 LIBS_http := -lmicrohttpd
@@ -78,6 +78,6 @@ demo:
 clean:
 	rm -rf $(BUILD)
 
-include tests/tests.mk
+include tests/tests.mk packaging/packaging.mk
 
 -include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)

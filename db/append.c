@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/checksum.h"
+#include "db/seal.h"
 
 static bool insert_document(struct database *database, const char *text, struct checksum_text *hash,
                             struct error *error)
@@ -140,7 +141,12 @@ bool log_insert_run(struct database *database, struct record *record, struct err
         ok = insert_detail(database, record, i, error);
     for (size_t i = 0; ok && i < record->attachment_count; i++)
         ok = insert_attachment(database, record, i, error);
-    return ok && insert_end(database, record, error);
+    return ok && insert_end(database, record, error) && seal_append(database, record->run, true, error);
+}
+
+bool log_insert_start(struct database *database, struct record *record, struct error *error)
+{
+    return insert_start(database, record, error) && seal_append(database, record->run, false, error);
 }
 
 static bool transact(bool (*insert)(struct database *, struct record *, struct error *),
@@ -155,7 +161,7 @@ static bool transact(bool (*insert)(struct database *, struct record *, struct e
 
 bool log_start_run(struct database *database, struct record *record, struct error *error)
 {
-    return transact(insert_start, database, record, error);
+    return transact(log_insert_start, database, record, error);
 }
 
 bool log_finish_run(struct database *database, struct record *record, struct error *error)

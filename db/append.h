@@ -12,4 +12,5 @@ MUST_CHECK bool log_start_run(struct database *database, struct record *record, 
 MUST_CHECK bool log_finish_run(struct database *database, struct record *record, struct error *error);
 
 /* The same inside the caller's transaction, for many runs at once. */
+MUST_CHECK bool log_insert_start(struct database *database, struct record *record, struct error *error);
 MUST_CHECK bool log_insert_run(struct database *database, struct record *record, struct error *error);

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "base/clock.h"
 #include "base/embedded.h"
@@ -141,14 +142,31 @@ static int wait_for_writer(void *unused, int attempts)
     return attempts < WAIT_FOR_WRITERS_MS;
 }
 
+/* Even a reader makes files beside a log. Where it cannot, and no writer has left any, the log is read as it
+ * lies. */
+static const char *file_to_open(struct database *database, enum database_access mode)
+{
+    struct pool *pool = &database->pool;
+    /* Through "./", so that no name can mean a database in memory or a URI. */
+    const char *file = path_join(pool, ".", database->path);
+    if (mode != DATABASE_READ || access(path_folder(pool, file), W_OK) == 0 ||
+        file_exists(pool_format(pool, "%s-wal", file)))
+        return file;
+    struct buffer uri = {0};
+    buffer_add_text(&uri, "file:");
+    for (; *file; file++)
+        buffer_format(&uri, "%%%02X", (unsigned char)*file);
+    buffer_add_text(&uri, "?immutable=1");
+    return buffer_finish(&uri, pool);
+}
+
 static bool connect(struct database *database, enum database_access access, struct error *error)
 {
     if (access == DATABASE_READ && !file_exists(database->path))
         return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
-    /* Through "./", so that no name can mean a database in memory or a URI. */
-    const char *file = path_join(&database->pool, ".", database->path);
-    const int flags =
-        SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX | (access == DATABASE_APPEND ? SQLITE_OPEN_CREATE : 0);
+    const char *file = file_to_open(database, access);
+    const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX |
+                      (access == DATABASE_APPEND ? SQLITE_OPEN_CREATE : 0);
     if (sqlite3_open_v2(file, &database->sqlite, flags, NULL) != SQLITE_OK) {
         database_explain(database, error);
         return false;

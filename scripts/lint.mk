@@ -2,7 +2,7 @@
 
 C_FILES := $(sort $(shell find $(FOLDERS) tests -name '*.[ch]'))
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
-SCRIPTS := .ci/run $(wildcard scripts/*.sh)
+SCRIPTS := .ci/run $(wildcard scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh)
 
 .PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes
 
@@ -22,6 +22,10 @@ lint-includes:
 lint-scripts:
 	shellcheck $(SCRIPTS)
 	$(PYTHON) -m flake8 --max-line-length 140 tests
+	@# Debian's ESLint reads nothing newer than ES2019, so it gets the type checker's translation.
+	tsc --allowJs --checkJs --noUnusedLocals --target es2019 --lib es2022,dom,dom.iterable --outDir $(BUILD)/js \
+		station/web/assets/*.js
+	NODE_PATH=/usr/share/nodejs eslint $(BUILD)/js
 
 lint-cppcheck:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \

@@ -1,13 +1,20 @@
 #!/bin/sh
-# Installs whichever Debian or Ubuntu packages are missing for the purposes named: build, test, lint.
+# Installs whichever Debian or Ubuntu packages are missing for the purposes named: build, test, lint, deb.
 set -eu
 
 packages_for() {
     case $1 in
     build) echo gcc libc6-dev make pkg-config libsqlite3-dev libcsv-dev libinih-dev libjansson-dev libxxhash-dev \
-        libgsl-dev libpng-dev libtiff-dev libcfitsio-dev libserialport-dev libaravis-dev libusb-1.0-0-dev ;;
-    test) echo libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-pil python3-tifffile xxhash ;;
-    lint) echo clang clang-format clang-tidy cppcheck shellcheck flake8 mypy ;;
+        libgsl-dev libpng-dev libtiff-dev libcfitsio-dev libserialport-dev libaravis-dev libusb-1.0-0-dev \
+        zlib1g-dev libmd-dev libmicrohttpd-dev libpq-dev ;;
+    test)
+        echo libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-pil python3-tifffile xxhash \
+            python3-selenium postgresql procps time
+        # Ubuntu has Chromium only as a snap; there the browser test is skipped unless that is installed.
+        grep -qi '^ID.*ubuntu' /etc/os-release 2>/dev/null || echo chromium chromium-driver
+        ;;
+    lint) echo clang libclang-rt-dev clang-format clang-tidy cppcheck shellcheck flake8 eslint node-typescript ;;
+    deb) echo dpkg-dev ;;
     *) echo "need.sh: unknown purpose $1" >&2 && exit 2 ;;
     esac
 }

@@ -31,6 +31,11 @@ static const struct command *const commands[] = {
     &limits_whatif_command,
     &serve_command,
     &emva_command,
+    &sweep_command,
+    &sync_command,
+    &db_check_command,
+    &db_backup_command,
+    &db_merge_command,
 };
 
 /* `group` is the first word of the commands to list, or "" for all. */

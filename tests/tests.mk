@@ -2,11 +2,12 @@
 
 UNIT_TESTS := $(patsubst %.c,$(BUILD)/%,$(sort $(wildcard tests/*/test_*.c)))
 TEST_SOURCES := $(sort $(shell find tests -name '*.c'))
-EMULATOR_SOURCES := $(filter-out %/pty_shim.c,$(wildcard tests/emulators/*.c))
-TEST_PROGRAMS := $(UNIT_TESTS) $(BUILD)/tests/emulator $(BUILD)/tests/pty_shim.so
+EMULATOR_SOURCES := $(filter-out %/pty_shim.c %/failing_malloc.c,$(wildcard tests/emulators/*.c))
+TEST_PROGRAMS := $(UNIT_TESTS) $(BUILD)/tests/emulator $(BUILD)/tests/pty_shim.so \
+	$(BUILD)/tests/failing_malloc.so $(BUILD)/tests/bench/helper
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-programs test-sanitized
+.PHONY: test test-programs test-sanitized bench fuzz
 
 test:
 	@scripts/need.sh build test
@@ -18,6 +19,22 @@ test-sanitized:
 	$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
 
 test-programs: all $(TEST_PROGRAMS)
+
+bench:
+	@scripts/need.sh build test
+	@$(MAKE) -s -j$(JOBS) all $(BUILD)/tests/bench/helper $(BUILD)/tests/bench/floor
+	@PIXGAUGE_BUILD=$(BUILD) PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/bench.py $(BENCH)
+
+FUZZ_S ?= 180
+fuzz:
+	@scripts/need.sh build test lint
+	$(MAKE) -j$(JOBS) $(BUILD)/fuzz/tests/fuzz/targets BUILD=$(BUILD)/fuzz CC=clang \
+		CFLAGS='$(SANITIZE) -fsanitize=fuzzer-no-link'
+	tests/fuzz/run.sh $(BUILD)/fuzz $(FUZZ_S) $(JOBS)
+
+$(BUILD)/tests/fuzz/targets: $(call object,$(wildcard tests/fuzz/*.c)) $(LIBRARY_OBJECTS)
+	@mkdir -p $(@D)
+	$(LINK) -fsanitize=fuzzer -o $@ $^ $(LIBS)
 
 $(BUILD)/tests/%: $(BUILD)/objects/tests/%.o $(LIBRARY_OBJECTS) $(BUILD)/exports
 	@mkdir -p $(@D)

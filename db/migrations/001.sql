@@ -5,7 +5,7 @@ CREATE TABLE document (hash TEXT PRIMARY KEY, text TEXT NOT NULL);
 
 -- A live run is written here before power goes on. If it never ends, it reads as ABORTED.
 CREATE TABLE run_start (
-    run INTEGER PRIMARY KEY,
+    run INTEGER PRIMARY KEY AUTOINCREMENT,
     uuid TEXT NOT NULL UNIQUE,
     serial TEXT NOT NULL,
     lot TEXT,
@@ -71,6 +71,9 @@ CREATE TABLE run_attachment (
     PRIMARY KEY (run, position)
 );
 
+-- The hash chain, in the order of commits: a link when a live run starts, and one when any run is whole.
+CREATE TABLE seal (position INTEGER PRIMARY KEY, run INTEGER NOT NULL, is_whole INTEGER NOT NULL, hash TEXT NOT NULL);
+
 -- A lot's newest plan applies.
 CREATE TABLE lot_plan (
     lot TEXT NOT NULL,
@@ -84,7 +87,15 @@ CREATE TABLE lot_plan (
 );
 
 -- What people did at a station: the start of a shift, or an override.
-CREATE TABLE event (utc TEXT NOT NULL, station TEXT, kind TEXT NOT NULL, name TEXT, text TEXT, after_run INTEGER NOT NULL);
+CREATE TABLE event (
+    utc TEXT NOT NULL,
+    station TEXT,
+    kind TEXT NOT NULL,
+    name TEXT,
+    text TEXT,
+    after_run INTEGER NOT NULL,
+    UNIQUE (utc, station, kind, name, text) ON CONFLICT IGNORE
+);
 
 CREATE VIEW overrides AS SELECT utc, station, name, text AS reason FROM event WHERE kind = 'override';
 

@@ -25,3 +25,8 @@ extern const struct command limits_outliers_command;
 extern const struct command limits_whatif_command;
 extern const struct command serve_command;
 extern const struct command emva_command;
+extern const struct command sweep_command;
+extern const struct command sync_command;
+extern const struct command db_check_command;
+extern const struct command db_backup_command;
+extern const struct command db_merge_command;

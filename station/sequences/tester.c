@@ -46,8 +46,12 @@ static bool load(struct tester *tester, struct attendant *attendant, struct erro
     profile_free(&profile);
     if (!tester->rig)
         return false;
-    const struct recipe_request request = {options->device, NULL, options->mode, options->limits,
-                                           signal_unit(&tester->rig->signal)};
+    const struct recipe_request request = {options->device,
+                                           NULL,
+                                           options->mode,
+                                           options->limits,
+                                           signal_unit(&tester->rig->signal),
+                                           options->sequence ? TABLE_USERS_ONLY : TABLE_REQUIRED};
     tester->recipe = recipe_load(&request, error);
     return tester->recipe != NULL;
 }
@@ -103,7 +107,7 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
         tester_close(tester);
         return NULL;
     }
-    tester->sequence = sequences[tester->recipe->profile.family];
+    tester->sequence = options->sequence ? options->sequence : sequences[tester->recipe->profile.family];
     if (!tester->journal.labels.station)
         tester->journal.labels.station = tester->rig->station.name;
     if (!tester->sequence->plan(tester, error) || !set_up_trust(tester, error)) {

@@ -18,6 +18,7 @@ struct tester_options {
     const char *override_by, *override_reason;
     const char *tables; /* the folder for them */
     struct calibration_options calibration;
+    const struct sequence *sequence; /* NULL for the family's; any other needs no limit table */
 };
 
 #define TESTER_OPTIONS(type) \

@@ -1,5 +1,4 @@
 """The PAS6352: formats, registers, and calibration in closed loop."""
-import os
 import subprocess
 
 import numpy as np
@@ -7,7 +6,7 @@ import pytest
 
 from support.bench import Bench
 from support.captures import read_pgm, write_pgm
-from support.program import ROOT
+from support.program import ROOT, THOROUGH
 
 PART = ["--device", "PAS6352"]
 
@@ -55,7 +54,7 @@ def test_a_fault_of_the_bus_or_the_pins_is_named(pixgauge, defect, test, words):
 
 def test_the_shading_loop_converges_whatever_the_registers_scale(pixgauge):
     limits = pixgauge.write("lsc.csv", "test,min,max,unit\nshading,28,,%\nLSC_residual,,5,%\n")
-    count = 300 if os.environ.get("PIXGAUGE_TEST_THOROUGH") else 12
+    count = 300 if THOROUGH else 12
     runs = pixgauge.lines("run", *PART, "--count", count, "--seed", 3, "--limits", limits, status=0)
     print("worst residual", max(run["LSC_residual"]["value"] for run in runs))
     assert max(run["shading"]["value"] for run in runs) > 34

@@ -1,5 +1,4 @@
 """Whole runs through the real serial drivers."""
-import os
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +7,7 @@ import pytest
 
 from support.bench import TIMEOUT_S, Bench
 from support.captures import CIS
+from support.program import THOROUGH
 
 FAULTS = ["lost", "mute", "garbled", "late", "unplugged"]
 
@@ -201,7 +201,7 @@ def test_a_fault_at_every_exchange(tmp_path, device):
     with Bench(tmp_path / "clean", device) as bench:
         clean = bench.run(status=0).values()
     numbers = range(1, len(bench.transcript()) + 1)
-    if os.environ.get("PIXGAUGE_TEST_THOROUGH"):
+    if THOROUGH:
         cases = [(kind, number) for number in numbers for kind in FAULTS]
     else:
         cases = [(FAULTS[(number + number // 5) % 5], number) for number in numbers]

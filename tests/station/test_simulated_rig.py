@@ -1,9 +1,9 @@
-import os
 
 import pytest
 
 from support.bench import write_small_ccd
 from support.captures import CIS
+from support.program import THOROUGH
 
 PARTS = [["ICX205AK"], ["ICX406AQF"], ["ICX649BKA"], ["PAS6352"], *([CIS, "--mode", mode] for mode in ("color", "mono", "white"))]
 each_part = pytest.mark.parametrize("part", PARTS, ids=" ".join)
@@ -42,7 +42,7 @@ def test_every_defect_is_caught_by_the_test_meant_for_it(pixgauge, part):
 
 @each_part
 def test_good_units_all_pass(pixgauge, part):
-    count = 1000 if os.environ.get("PIXGAUGE_TEST_THOROUGH") else {"ICX406AQF": 3, "PAS6352": 3, CIS: 200}.get(part[0], 10)
+    count = 1000 if THOROUGH else {"ICX406AQF": 3, "PAS6352": 3, CIS: 200}.get(part[0], 10)
     runs = pixgauge.lines("run", "--device", *part, "--count", count, "--seed", 5, status=0, timeout=1000)
     assert len({run["serial"] for run in runs}) == len({run["IDD"]["value"] for run in runs}) == count
 

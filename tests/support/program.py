@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("PIXGAUGE_BUILD", "build")
+THOROUGH = bool(os.environ.get("PIXGAUGE_TEST_THOROUGH"))
 SANITIZER_STATUS = 99
 
 
@@ -27,6 +28,7 @@ class Run(dict):
 class Program:
     def __init__(self, folder):
         self.folder = folder
+        self.prefix = []
         self.db = folder / "pixgauge.db"
         self.env = {key: value for key, value in os.environ.items() if not key.startswith("PIXGAUGE_")}
         self.env["ASAN_OPTIONS"] = f"exitcode={SANITIZER_STATUS}:verify_asan_link_order=0"
@@ -34,7 +36,7 @@ class Program:
         self.env["LSAN_OPTIONS"] = f"suppressions={ROOT}/tests/support/leaks.txt:print_suppressions=0"
 
     def command(self, *arguments):
-        return [str(BUILD / "pixgauge"), *(a if isinstance(a, bytes) else str(a) for a in arguments)]
+        return [*self.prefix, str(BUILD / "pixgauge"), *(a if isinstance(a, bytes) else str(a) for a in arguments)]
 
     def __call__(self, *arguments, status=None, stdin="", timeout=240, **options):
         done = subprocess.run(self.command(*arguments), cwd=self.folder, env=self.env, input=stdin, text=True,

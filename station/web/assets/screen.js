@@ -2,6 +2,8 @@
 import { applyStrings, explain, loadStrings, switchLanguage, text } from "./strings.js";
 import { byId, draw } from "./view.js";
 
+/** @typedef {Record<string, any>} Json An object of the API; see docs/operator.md. */
+
 const POLL_MS = 200;
 const PATIENCE_MS = 2500;
 // A scanner's second Enter, or a double press, must not confirm what nobody has read.
@@ -17,16 +19,20 @@ function redraw() {
   draw(page.state, page.refusal, page.hint);
 }
 
+/** @param {string} path @param {Json} [body] */
 async function call(path, body) {
   const request = body ? { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) } : {};
+  const patience = new AbortController();
+  setTimeout(() => patience.abort(), PATIENCE_MS);
   try {
-    const reply = await fetch(`api/${path}`, { ...request, signal: AbortSignal.timeout(PATIENCE_MS) });
+    const reply = await fetch(`api/${path}`, { ...request, signal: patience.signal });
     return await reply.json();
   } catch (problem) {
     return { error: "lost_advice", message: problem.message };
   }
 }
 
+/** @param {string} id */
 function open(id) {
   if (!document.querySelector("dialog[open]")) {
     byId(id).showModal();
@@ -52,6 +58,7 @@ async function refresh() {
   redraw();
 }
 
+/** @param {string} path @param {Json} [body] */
 async function act(path, body) {
   Object.assign(page, { hint: "", actions: page.actions + 1, pending: page.pending + 1 });
   const reply = await call(path, body);
@@ -59,6 +66,7 @@ async function act(path, body) {
   return reply;
 }
 
+/** @param {string} serial @param {number} [attempt] */
 async function start(serial, attempt) {
   const isRepeat = serial === (page.state?.testing ?? page.state?.last)?.serial;
   page.refusal = null;
@@ -75,6 +83,7 @@ async function start(serial, attempt) {
   await refresh();
 }
 
+/** @param {string} typed */
 async function confirm(typed) {
   const prompt = page.state?.testing?.prompt;
   if (performance.now() - page.askedAt < READING_MS) {
@@ -100,7 +109,9 @@ function dismiss() {
   redraw();
 }
 
+/** @param {HTMLDialogElement} dialog */
 function wireDialog(dialog) {
+  const form = dialog.querySelector("form");
   dialog.addEventListener("reset", () => dialog.close());
   dialog.addEventListener("submit", async (event) => {
     event.preventDefault();
@@ -110,10 +121,10 @@ function wireDialog(dialog) {
       second.select();
       return;
     }
-    const reply = await act(dialog.id, Object.fromEntries(new FormData(event.target)));
+    const reply = await act(dialog.id, Object.fromEntries(new FormData(form)));
     dialog.querySelector("output").textContent = reply.error ? reply.message : "";
     if (!reply.error) {
-      event.target.reset();
+      form.reset();
       dismiss();
     }
   });
@@ -137,9 +148,10 @@ function wire() {
   byId("who").addEventListener("click", () => open("shift"));
   byId("language").addEventListener("click", switchLanguage);
   byId("notices").addEventListener("click", ({ target }) => {
-    if (target.name === "override") {
+    const name = /** @type {HTMLButtonElement} */ (target).name;
+    if (name === "override") {
       open("override");
-    } else if (target.name === "end") {
+    } else if (name === "end") {
       act("override", { end: true });
     }
   });

@@ -10,12 +10,14 @@ export async function loadStrings() {
 }
 
 // {0}, {1} and so on stand for the values.
+/** @param {string} key @param {...(string | number)} values */
 export function text(key, ...values) {
   const template = tables[language][key] ?? key;
   return template.replace(/\{(\d)\}/g, (_, index) => values[index]);
 }
 
 // A step or prompt from the station, which speaks English. One with no pattern in the table is shown as it came.
+/** @param {string} english */
 export function translate(english) {
   const { patterns, words } = tables[language];
   for (const [pattern, template] of Object.entries(patterns)) {
@@ -28,6 +30,7 @@ export function translate(english) {
 }
 
 // The table's own sentence for a kind of message, or else the station's.
+/** @param {string} kind @param {string} subject @param {string} english */
 export function explain(kind, subject, english) {
   return kind in tables[language] ? text(kind, translate(subject)) : english;
 }
@@ -35,7 +38,7 @@ export function explain(kind, subject, english) {
 export function applyStrings() {
   document.documentElement.lang = text("language_tag");
   for (const element of document.querySelectorAll("[data-text]")) {
-    element.textContent = text(element.dataset.text);
+    element.textContent = text(element.getAttribute("data-text"));
   }
 }
 

@@ -1,6 +1,9 @@
 // Draws the page from the station's state. Users' text is only ever set as text.
 import { explain, text, translate } from "./strings.js";
 
+/** @typedef {Record<string, any>} Json An object of the API; see docs/operator.md. */
+
+/** @type {(id: string) => HTMLElement & Record<string, any>} */
 export const byId = (id) => document.getElementById(id);
 
 const ring = "M50 6a44 44 0 1 0 .01 0";
@@ -12,6 +15,7 @@ const shapes = {
   ABORTED: `${ring}M28 50h44`,
 };
 
+/** @param {string} tag @param {(string | Node)[]} content @param {object} [properties] */
 function make(tag, content, properties = {}) {
   const element = Object.assign(document.createElement(tag), properties);
   element.append(...content);
@@ -19,6 +23,7 @@ function make(tag, content, properties = {}) {
 }
 
 // Only on a change, so that a link or button is not replaced under a finger.
+/** @param {Element} element @param {Node[]} children */
 function fill(element, children) {
   const fresh = make("div", children);
   if (fresh.innerHTML !== element.innerHTML) {
@@ -26,6 +31,7 @@ function fill(element, children) {
   }
 }
 
+/** @param {Json} run */
 function verdictPanel(run) {
   const judged = run.verdict === "PASS" || run.verdict === "FAIL";
   const missing = run.results.filter((result) => result.status === "MISSING" && result.required);
@@ -41,6 +47,7 @@ function verdictPanel(run) {
   };
 }
 
+/** @param {Json} state @param {Json} refusal */
 function choosePanel(state, refusal) {
   if (!state) {
     return { kind: "lost", detail: text("lost_advice") };
@@ -66,7 +73,9 @@ function choosePanel(state, refusal) {
 }
 
 // Short, but with the digits that it takes to look as far out as it is.
-function failureRow({ test, value, unit, min, max }) {
+/** @param {Json} result */
+function failureRow(result) {
+  const { test, value, unit, min, max } = result;
   const round = (number, digits) => Number(number.toPrecision(digits));
   let digits = 4;
   while (digits < 17 && [min, max].some((limit) => limit !== null && limit !== value && round(limit, digits) === round(value, digits))) {
@@ -77,9 +86,11 @@ function failureRow({ test, value, unit, min, max }) {
 }
 
 // The picture whose caption starts with the scene that a test is taken from.
+/** @type {[RegExp, string][]} */
 const picturesOfTests = [[/spot|defect|pixel|cluster|bad_|stain/, "defects"], [/^(d?Vd|Ud)/, "dark"], [/^MTF/, "mtf"], [/^SH/, "shading"],
   [/^(LED|T_)/, "LED"], [/./, "white"], [/./, "flat"]];
 
+/** @param {Json} run @param {string} test */
 async function showPicture(run, test) {
   const holder = byId("pictures");
   holder.dataset.uuid = run.uuid;
@@ -94,11 +105,12 @@ async function showPicture(run, test) {
   }
 }
 
+/** @param {Json} panel @param {Json} testing */
 function drawPanel(panel, testing) {
   byId("panel").className = panel.kind;
   byId("word").textContent = text(panel.kind);
   byId("shape").setAttribute("d", shapes[panel.kind] ?? "");
-  byId("shape").parentNode.toggleAttribute("hidden", !shapes[panel.kind]);
+  byId("shape").parentElement.toggleAttribute("hidden", !shapes[panel.kind]);
   byId("unit").textContent = panel.unit ?? "";
   byId("detail").textContent = panel.detail ?? "";
   byId("choices").hidden = !panel.asks;
@@ -116,6 +128,7 @@ function drawPanel(panel, testing) {
   }
 }
 
+/** @param {Json} state @param {string} hint */
 function drawNotices(state, hint) {
   const lines = state.notices.map((notice) => make("p", [
     explain(notice.kind, notice.subject, notice.message),
@@ -128,6 +141,7 @@ function drawNotices(state, hint) {
   fill(byId("notices"), [...lines, ...messages.map((message) => make("p", [translate(message)]))]);
 }
 
+/** @param {Json} shift */
 function drawShift(shift) {
   byId("units").textContent = shift?.units ?? "-";
   byId("yield").textContent = shift?.units ? `${Math.floor(shift.first_pass_yield * 1000) / 10} %` : "-";
@@ -138,6 +152,7 @@ function drawShift(shift) {
 }
 
 // `state` is null while the station cannot be reached.
+/** @param {Json} state @param {Json} refusal @param {string} hint */
 export function draw(state, refusal, hint) {
   drawPanel(choosePanel(state, refusal), state?.testing);
   drawShift(state?.shift);

@@ -1,0 +1,71 @@
+#include "base/clock.h"
+#include "db/append.h"
+#include "db/load.h"
+#include "db/upkeep.h"
+
+/* A station may be waiting to write, so the lock is held briefly and then left free for a moment. */
+enum { RUNS_IN_A_COMMIT = 250 };
+static const double pause_s = 0.002;
+
+static bool merge_run(struct database *into, struct database *from, struct query *source, int64_t *copied,
+                      struct error *error)
+{
+    const int64_t run = query_whole(source);
+    struct query query =
+        query_start(into, "SELECT run, run IN (SELECT run FROM run_end) FROM run_start WHERE uuid = ?");
+    query_bind_text(&query, query_text(source));
+    const bool is_finished = query_whole(source);
+    query_next(&query);
+    const int64_t ours = query_whole(&query);
+    const bool is_news = !ours || (is_finished && !query_whole(&query));
+    if (!query_finish(&query, error))
+        return false;
+    if (!is_news)
+        return true;
+    struct record record;
+    bool ok = log_load_run(from, run, PART_ALL, &record, error);
+    record.run = ours;
+    ok = ok && (is_finished ? log_insert_run : log_insert_start)(into, &record, error);
+    record_free(&record);
+    ++*copied;
+    return ok;
+}
+
+static bool merge_runs(struct database *into, struct database *from, int64_t *copied, struct error *error)
+{
+    struct query source =
+        query_start(from, "SELECT run, uuid, run IN (SELECT run FROM run_end) FROM run_start ORDER BY run");
+    bool ok = true;
+    for (bool has_more = query_next(&source); ok && has_more; clock_sleep_s(pause_s)) {
+        ok = database_begin(into, error);
+        for (int i = 0; ok && has_more && i < RUNS_IN_A_COMMIT; i++) {
+            ok = merge_run(into, from, &source, copied, error);
+            has_more = query_next(&source);
+        }
+        ok = database_end(into, ok, error);
+    }
+    return query_finish(&source, error) && ok;
+}
+
+static bool copy_rows(struct database *into, const char *insert, struct database *from, const char *select,
+                      struct error *error)
+{
+    struct query source = query_start(from, select);
+    bool ok = database_begin(into, error);
+    while (ok && query_next(&source)) {
+        struct query query = query_start(into, insert);
+        for (int column = 0; column < sqlite3_column_count(source.statement); column++)
+            query_bind_text(&query, query_text(&source));
+        ok = query_run(&query, error);
+    }
+    return database_end(into, query_finish(&source, error) && ok, error);
+}
+
+bool log_merge(struct database *into, struct database *from, int64_t *copied, struct error *error)
+{
+    return merge_runs(into, from, copied, error) &&
+           copy_rows(into, "INSERT OR IGNORE INTO lot_plan VALUES (?, ?, ?, ?, ?, ?, ?)", from,
+                     "SELECT * FROM lot_plan", error) &&
+           copy_rows(into, "INSERT OR IGNORE INTO event VALUES (?, ?, ?, ?, ?, 0)", from,
+                     "SELECT utc, station, kind, name, text FROM event WHERE kind = 'override'", error);
+}

@@ -1,0 +1,40 @@
+/* The input's lines are a request's method, path, Host, Origin and Authorization; the rest is its body. */
+#include "station/web/api.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/fuzz/fuzz.h"
+
+void fuzz_api(const struct fuzz_input *input)
+{
+    char *rest = pool_span(input->pool, (const char *)input->bytes, input->length);
+    const char *lines[5];
+    for (size_t i = 0; i < COUNT_OF(lines); i++)
+        lines[i] = strsep(&rest, "\n");
+    if (!rest)
+        return;
+    struct error error;
+    struct desk desk;
+    desk_init(&desk);
+    desk.rules = &(struct trust_rules){.due_s = {0}};
+    desk.scope = (struct history_scope){"station", "PART", NULL, "sim"};
+    desk.is_testing = desk.is_asking = desk.wants_value = input->length % 2;
+    desk_set_text(&desk.override, "for the calibration dates");
+    struct api api = {&desk,
+                      {*lines[4] ? "0123456789abcdef" : NULL},
+                      database_open(fuzz_scratch_path(input->pool, "db"), DATABASE_APPEND, &error)};
+    struct http_response response;
+    if (!api.database || !database_execute(api.database, "PRAGMA synchronous = OFF", &error))
+        abort();
+    api_answer(&api,
+               &(struct http_request){lines[0], lines[1], lines[2], *lines[3] ? lines[3] : NULL,
+                                      "application/json", lines[4], NULL, rest, strlen(rest)},
+               &response);
+    if (response.status < 200 || response.status >= 500)
+        abort();
+    buffer_free(&response.body);
+    buffer_free(&response.cookie);
+    api_close(&api);
+    desk_free(&desk);
+}
