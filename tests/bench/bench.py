@@ -107,7 +107,8 @@ def commit():
 def reports():
     for units in (10_000, 100_000):
         run(HELPER, "fill", f"{units}.db", units)
-    for name, rounds, *job in [("lot report", 3, "report"), *((f"export {kind}", 1, "export", "--format", kind) for kind in ("csv", "stdf"))]:
+    exports = [(f"export {kind}", 1, "export", "--format", kind) for kind in ("csv", "stdf")]
+    for name, rounds, *job in [("lot report", 3, "report"), *exports]:
         small, large = ((PIXGAUGE, *job, "--lot", "L", "--out", "out", "--db", f"{units}.db") for units in (10_000, 100_000))
         large_s, small_s = medians_s(rounds, large, small)
         show(f"{name} of 100,000 units", large_s, "10,000 units", small_s)

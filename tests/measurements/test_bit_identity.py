@@ -22,9 +22,10 @@ def test_results_and_corrected_frames(pixgauge, tmp_path, seed):
     width, height = (int(side) for side in random.integers(70, 260, 2))
     pixgauge.write("unit/part.ini", f"[device]\nname = ODD\nfamily = ccd\nmosaic = {('mono', 'RGGB')[seed % 2]}\n"
                                     f"[raster]\nwidth = {width}\nheight = {height}\n[method]\nspot_floor = 30\n")
-    pixgauge.write("unit/capture.ini", "[unit]\ndevice = part.ini\nlimits = l.csv\n[signal]\nblack_counts = 30\nblack_clamp = off\n")
-    pixgauge.write("unit/l.csv", "test,min,max,unit\nVdt,,1e9,DN\n")
     is_float = seed % 3 == 0
+    pixgauge.write("unit/capture.ini", "[unit]\ndevice = part.ini\nlimits = l.csv\nraw_type = f32\n"
+                                       "[signal]\nblack_counts = 30\nblack_clamp = off\n")
+    pixgauge.write("unit/l.csv", "test,min,max,unit\nVdt,,1e9,DN\n")
     for scene, level in (("dark", 300), ("flat", 30000), ("saturation", 64000), ("smear", 900)):
         for repeat in range(1 + seed % 4):
             frame = random.normal(level, level ** 0.5 * (1 + seed % 3) / 2, (height, width))
