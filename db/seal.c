@@ -7,13 +7,13 @@
 
 /* These are part of the format: a later version may add to a run, but must hash these as they stand. */
 static const char *const sealed_rows[] = {
-    "SELECT run, uuid, serial, lot, device, mode, source, station, operator, note, kind, override, "
-    "started_utc, version, profile_hash, limits_hash, "
-    "(SELECT text FROM document WHERE hash = profile_hash), (SELECT text FROM document WHERE hash = "
-    "limits_hash) FROM run_start WHERE run = ?",
+    ("SELECT run, uuid, serial, lot, device, mode, source, station, operator, note, kind, override, "
+     "started_utc, version, profile_hash, limits_hash, "
+     "(SELECT text FROM document WHERE hash = profile_hash), (SELECT text FROM document WHERE hash = "
+     "limits_hash) FROM run_start WHERE run = ?"),
     "SELECT verdict, bin, fault, duration_s, frames_folder FROM run_end WHERE run = ?",
-    "SELECT test, number, value, unit, min, max, min_strict, max_strict, status, note, required, bin FROM "
-    "run_result WHERE run = ? ORDER BY position",
+    ("SELECT test, number, value, unit, min, max, min_strict, max_strict, status, note, required, bin FROM "
+     "run_result WHERE run = ? ORDER BY position"),
     "SELECT kind, subject, name, text, number FROM run_detail WHERE run = ? ORDER BY position",
     "SELECT name, bytes FROM run_attachment WHERE run = ? ORDER BY position",
 };

@@ -25,7 +25,7 @@ lint-scripts:
 	@# Debian's ESLint reads nothing newer than ES2019, so it gets the type checker's translation.
 	tsc --allowJs --checkJs --noUnusedLocals --target es2019 --lib es2022,dom,dom.iterable --outDir $(BUILD)/js \
 		station/web/assets/*.js
-	NODE_PATH=/usr/share/nodejs eslint $(BUILD)/js
+	NODE_PATH=/usr/share/nodejs eslint --format unix $(BUILD)/js
 
 lint-cppcheck:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \

@@ -4,16 +4,15 @@
 #include "base/buffer.h"
 
 struct postgres_operations {
-    MUST_CHECK bool (*check_address)(const char *url, struct error *error);
+    bool (*check_address)(const char *url, struct error *error);
 
     /* NULL on failure. */
-    MUST_CHECK void *(*connect)(const char *url, struct error *error);
+    void *(*connect)(const char *url, struct error *error);
 
     /* One or more statements. Adds the last one's first value, if any, to `value`, which may be NULL. */
-    MUST_CHECK bool (*execute)(void *connection, const char *sql, struct buffer *value, struct error *error);
+    bool (*execute)(void *connection, const char *sql, struct buffer *value, struct error *error);
 
     /* `sql` ends in COPY ... FROM STDIN, and `rows` is in its text format. */
-    MUST_CHECK bool (*copy)(void *connection, const char *sql, const struct buffer *rows,
-                            struct error *error);
+    bool (*copy)(void *connection, const char *sql, const struct buffer *rows, struct error *error);
     void (*close)(void *connection);
 };

@@ -89,10 +89,10 @@ static void add_sampling(struct buffer *page, struct lot_summary *summary)
     html_add(page,
              "<section><h2>Sampling plan</h2><div class=pair><table><tr><td>Supplier<td>%s<tr><td>Lot "
              "size<td>%lld<tr><td>AQL<td>%g %%"
-             "<tr><td>Standard<td>MIL-STD-105E / ANSI Z1.4, single<tr><td>Inspection<td>level %s, "
+             "<tr><td>Standard<td>MIL-STD-105E / Z1.4<tr><td>Inspection<td>level %s, "
              "%s<tr><td>Sample<td>%d units"
-             "<tr><td>Accepted 95 %% of the time at<td>%.3g %% nonconforming<tr><td>Accepted 10 %% of the "
-             "time at<td>%.3g %% nonconforming</table>",
+             "<tr><td>95 %% accepted at<td>%.3g %% nonconforming<tr><td>10 %% accepted at<td>%.3g %% "
+             "nonconforming</table>",
              summary->plan.supplier, (long long)plan->request.lot_size, plan->request.aql,
              inspection_level_names[plan->request.level], plan->request.tightened ? "tightened" : "normal",
              plan->sample_size, sampling_percent_at(plan, 0.95), sampling_percent_at(plan, 0.1));

@@ -128,8 +128,9 @@ static struct series adjustment_of(struct pool *pool, const struct record *recor
     const char *colour = record->details[first].subject;
     double *on_us = pool_zeroed(pool, record->detail_count, sizeof *on_us);
     double *levels = pool_zeroed(pool, record->detail_count, sizeof *levels);
-    struct series series = {on_us, levels, 0,
-                            *colour == 'R' ? INK_OF_LIMIT : (*colour == 'G' ? "#14713d" : INK_OF_DATA)};
+    struct series series = {
+        on_us, levels, 0,
+        strcmp(colour, "red") == 0 ? INK_OF_LIMIT : (strcmp(colour, "green") == 0 ? "#14713d" : INK_OF_DATA)};
     for (size_t i = 0; i < record->detail_count; i++) {
         const struct detail *detail = &record->details[i];
         if (strcmp(detail->kind, "adjustment") != 0 || !detail->name || strcmp(detail->subject, colour) != 0)

@@ -9,7 +9,7 @@
 #include "station/commands/commands.h"
 #include "station/recipe.h"
 
-enum { SCENE_NAME_COLUMNS = 15 };
+enum { SCENE_NAME_COLUMNS = 16 };
 
 struct options {
     const char *mode, *limits, *out;

@@ -191,7 +191,7 @@ static enum exit_status run_grr(const void *values, struct operands operands)
 {
     const struct options *options = values;
     struct selection selection = options->selection;
-    struct error error;
+    struct error error = {""};
     (void)operands;
     if (!options->csv == !selection.filter.lot)
         return command_refuse("grr needs --csv FILE or --lot L, and not both");

@@ -32,8 +32,8 @@ for path in api/{state,shift,start,answer,abort,override,login,runs/1} report/1 
 done
 
 # shellcheck disable=SC2016 # the inner shell expands them
-printf '%s\n' "${targets[@]}" | xargs -P "$3" -I TARGET bash -c '
-    if FUZZ_TARGET=$1 tests/fuzz/targets -max_total_time="$2" -timeout=20 -max_len=6000 -artifact_prefix="$1-" "corpus/$1" 2> "$1.log"
-    then echo "$1: $(grep DONE "$1.log")"
-    else tail -n 40 "$1.log"; exit 1
-    fi' fuzz TARGET "$2"
+printf '%s\n' "${targets[@]}" | xargs -P "$3" -n 1 bash -c '
+    if FUZZ_TARGET=$2 tests/fuzz/targets -max_total_time="$1" -timeout=20 -max_len=6000 -artifact_prefix="$2-" "corpus/$2" 2> "$2.log"
+    then echo "$2: $(grep DONE "$2.log")"
+    else tail -n 40 "$2.log"; exit 1
+    fi' fuzz "$2"

@@ -11,10 +11,15 @@ const READING_MS = 500;
 
 const page = { state: null, refusal: null, hint: "", question: null, askedAt: 0, actions: 0, pending: 0 };
 
+/** @param {Json} members */
+function change(members) {
+  Object.assign(page, members);
+}
+
 function redraw() {
   const question = page.state?.testing?.prompt?.number ?? page.refusal;
   if (question !== page.question) {
-    Object.assign(page, { question, askedAt: performance.now() });
+    change({ question, askedAt: performance.now() });
   }
   draw(page.state, page.refusal, page.hint);
 }
@@ -46,9 +51,9 @@ async function refresh() {
   if (actions !== page.actions || page.pending > 0) {
     return;
   }
-  page.state = state.error ? null : state;
+  change({ state: state.error ? null : state });
   if (state.testing || (state.last && state.last.serial !== page.refusal?.serial)) {
-    page.refusal = null;
+    change({ refusal: null });
   }
   if (state.error === "token") {
     open("login");
@@ -60,25 +65,25 @@ async function refresh() {
 
 /** @param {string} path @param {Json} [body] */
 async function act(path, body) {
-  Object.assign(page, { hint: "", actions: page.actions + 1, pending: page.pending + 1 });
+  change({ hint: "", actions: page.actions + 1, pending: page.pending + 1 });
   const reply = await call(path, body);
-  Object.assign(page, { actions: page.actions + 1, pending: page.pending - 1 });
+  change({ actions: page.actions + 1, pending: page.pending - 1 });
   return reply;
 }
 
 /** @param {string} serial @param {number} [attempt] */
 async function start(serial, attempt) {
   const isRepeat = serial === (page.state?.testing ?? page.state?.last)?.serial;
-  page.refusal = null;
+  change({ refusal: null });
   if (page.state && !isRepeat) {
     page.state.last = null;
   }
   redraw();
   const reply = await act("start", { serial, attempt });
   if (reply.error === "busy") {
-    page.hint = serial === page.state?.testing?.serial || isRepeat ? "" : text("not_started", serial);
+    change({ hint: serial === page.state?.testing?.serial || isRepeat ? "" : text("not_started", serial) });
   } else if (reply.error) {
-    page.refusal = { ...reply, serial };
+    change({ refusal: { ...reply, serial } });
   }
   await refresh();
 }
@@ -91,7 +96,7 @@ async function confirm(typed) {
   }
   if (prompt) {
     const reply = await act("answer", { prompt: prompt.number, value: typed });
-    page.hint = reply.error === "bad_value" ? explain(reply.error, "", reply.message) : "";
+    change({ hint: reply.error === "bad_value" ? explain(reply.error, "", reply.message) : "" });
     await refresh();
   } else if (page.refusal?.error === "retest") {
     await start(page.refusal.serial, page.refusal.attempt);
@@ -105,7 +110,7 @@ function takeTyped() {
 }
 
 function dismiss() {
-  page.refusal = null;
+  change({ refusal: null });
   redraw();
 }
 
