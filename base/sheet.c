@@ -52,9 +52,15 @@ static int is_padding(unsigned char character)
     return character == ' ';
 }
 
+/* A label such as #1 and a spreadsheet's error are data, which must not vanish. */
 static bool is_remark(const char *line)
 {
-    return *line == '#' || strncmp(line, "```", 3) == 0 || strncasecmp(line, "sep=", 4) == 0;
+    static const char *const errors[] = {"#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"};
+    for (size_t i = 0; i < COUNT_OF(errors); i++)
+        if (strncmp(line, errors[i], strlen(errors[i])) == 0)
+            return false;
+    return (*line == '#' && !(line[1] >= '0' && line[1] <= '9')) || strncmp(line, "```", 3) == 0 ||
+           strncasecmp(line, "sep=", 4) == 0;
 }
 
 /* Keeps the rows before a bad quote even when it fails. */
@@ -268,4 +274,22 @@ bool sheet_number(const struct sheet *sheet, const struct sheet_row *row, int co
     if (*name)
         return FAIL_WITHIN(error, "%s:%d: %s", sheet->origin, row->line, name);
     return FAIL_WITHIN(error, "%s:%d: column %d", sheet->origin, row->line, column + 1);
+}
+
+bool sheet_assume_mark(struct sheet *sheet, int column)
+{
+    unsigned marks = 0;
+    sheet_learn_mark(sheet, column);
+    if (sheet->marks_seen != 0 || sheet->mark == DECIMAL_PROBABLY_POINT)
+        return false;
+    for (size_t i = 0; i < sheet->row_count; i++) {
+        const char *cell = sheet_cell(&sheet->rows[i], column);
+        const char *mark = strpbrk(cell, ".,");
+        if (*cell)
+            marks |= mark ? 1U << (*mark == ',' ? DECIMAL_COMMA : DECIMAL_POINT) : 1U << DECIMAL_UNKNOWN;
+    }
+    if (marks != 1U << DECIMAL_COMMA && marks != 1U << DECIMAL_POINT)
+        return false;
+    sheet->mark = marks == 1U << DECIMAL_COMMA ? DECIMAL_COMMA : DECIMAL_POINT;
+    return true;
 }

@@ -37,6 +37,13 @@ const char *sheet_cell(const struct sheet_row *row, int column);
 /* Lets the numbers of one column, and of no column of text, settle the decimal mark. */
 void sheet_learn_mark(struct sheet *sheet, int column);
 
+/* The same for measurements that judge no unit. If every one is like 74,030, which proves nothing, its mark
+ * is taken as decimal; it is then true, and the user should be told. */
+bool sheet_assume_mark(struct sheet *sheet, int column);
+#define ASSUMED_MARK_WARNING \
+    "every value has three digits after its mark, which is taken as the decimal mark; if it groups " \
+    "thousands, remove it"
+
 /* Refuses a column that is one slip away from a known name: ignoring it would drop a setting. */
 MUST_CHECK bool sheet_check_spelling(const struct sheet *sheet, const char *const *known,
                                      struct error *error);

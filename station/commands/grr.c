@@ -126,7 +126,8 @@ static bool study_csv(struct selection *selection, const struct options *options
     if (!sheet_read(&selection->pool, options->csv, columns, &sheet, error))
         return false;
     const int value_column = sheet_column(&sheet, "value");
-    sheet_learn_mark(&sheet, value_column);
+    if (sheet_assume_mark(&sheet, value_column))
+        terminal_complain(ASSUMED_MARK_WARNING);
     for (const struct sheet_row *line = sheet.rows; line < sheet.rows + sheet.row_count; line++) {
         struct grr_reading *reading = POOL_APPEND(&selection->pool, readings.items, readings.count);
         *reading = (struct grr_reading){sheet_cell(line, sheet_column(&sheet, "part")),

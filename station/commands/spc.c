@@ -76,7 +76,8 @@ static bool read_csv(const struct options *options, struct sample *sample, struc
         return false;
     const int column = sheet_column(&sheet, options->value);
     struct label *labels = pool_zeroed(pool, sheet.row_count, sizeof *labels);
-    sheet_learn_mark(&sheet, column);
+    if (sheet_assume_mark(&sheet, column))
+        terminal_complain(ASSUMED_MARK_WARNING);
     sample->name = options->value;
     sample->values = pool_zeroed(pool, sheet.row_count, sizeof *sample->values);
     for (const struct sheet_row *row = sheet.rows; row < sheet.rows + sheet.row_count; row++) {

@@ -56,6 +56,12 @@ def test_small_studies_by_formula(pixgauge):
     assert spc_of(pixgauge, enumerate([0, 1] * 10 + [9] + [0, 1] * 3))["violations"] == 1
 
 
+def test_files_as_spreadsheets_save_them(pixgauge):
+    for text in ("y;n\n74,030;1\n74,010;2\n", "y\tn\n74.030\t1\n74.010\t2\n", "n,y\n#1,74.03\n#2,74.01\n"):
+        assert pixgauge.json("spc", "--csv", pixgauge.write("v.csv", text), "--value", "y")["mean"] == pytest.approx(74.02)
+    assert ":3:" in pixgauge.refusal("spc", "--csv", pixgauge.write("v.csv", "y\n1\n#DIV/0!\n2\n"), "--value", "y")
+
+
 def test_a_significant_interaction_is_kept_and_imbalance_refused(pixgauge):
     cells = {("1", "A"): 0, ("1", "B"): 2, ("2", "A"): 12, ("2", "B"): 10}
     rows = [f"{part},{who},{trial},{mean + trial / 10}\n" for (part, who), mean in cells.items() for trial in (-1, 1)]
