@@ -15,7 +15,8 @@ struct queue {
     void *context;
 };
 
-size_t parallel_thread_count(void)
+/* The cores that this process may use, at most 8, or $PIXGAUGE_THREADS. */
+static size_t parallel_thread_count(void)
 {
     const char *setting = getenv("PIXGAUGE_THREADS");
     const long asked = setting ? strtol(setting, NULL, 10) : 0;

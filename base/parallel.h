@@ -5,9 +5,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* The cores that this process may use, at most 8, or $PIXGAUGE_THREADS. */
-size_t parallel_thread_count(void);
-
 /* Calls job(context, i) for each i below `count`, starting them in order, and returns when all are done. */
 void parallel_for(size_t count, void (*job)(void *context, size_t index), void *context);
 

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-bool conditions_scene_is_clipped(const struct analysis *analysis, int scene)
+static bool conditions_scene_is_clipped(const struct analysis *analysis, int scene)
 {
     const struct audit *audit = &analysis->scenes[scene].audit;
     return (double)audit->clipped_samples >

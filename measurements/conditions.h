@@ -11,8 +11,6 @@ MUST_CHECK bool conditions_hold(const struct analysis *analysis, const struct te
 MUST_CHECK bool conditions_scene_is_sound(const struct analysis *analysis, int scene, bool takes_clipping,
                                           struct error *why);
 
-bool conditions_scene_is_clipped(const struct analysis *analysis, int scene);
-
 /* The temperature at which a test needs one of its scenes; NAN for any. */
 double conditions_temperature_c(const struct plan *plan, const struct test_spec *test, int scene,
                                 struct temperature_rule rule);

@@ -13,7 +13,8 @@
 enum { INTERRUPT_POLL_MS = 100 };
 
 /* A byte at a time, so that no input waits in a buffer where poll() cannot see it. */
-const char *console_read_line(struct console *console)
+/* The next line, trimmed; it lasts until the next call. NULL at the end of input, or on an interrupt. */
+static const char *console_read_line(struct console *console)
 {
     buffer_clear(&console->line);
     while (!interrupt_requested()) {

@@ -12,8 +12,5 @@ struct console {
 struct console console_create(void);
 void console_free(struct console *console);
 
-/* The next line, trimmed; it lasts until the next call. NULL at the end of input, or on an interrupt. */
-const char *console_read_line(struct console *console);
-
 /* The next line that is not empty, prompting if a person is typing. */
 const char *console_read_serial(struct console *console);

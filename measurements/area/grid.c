@@ -11,7 +11,7 @@ struct channel channel_of_planes(unsigned planes)
     return channel;
 }
 
-struct channel channel_of_plane(int plane)
+static struct channel channel_of_plane(int plane)
 {
     return channel_of_planes(1U << plane);
 }

@@ -46,7 +46,6 @@ struct channel {
 enum bayer_colour { BAYER_R, BAYER_GR, BAYER_GB, BAYER_B };
 enum zone { ZONE_OUTER, ZONE_INNER };
 
-struct channel channel_of_plane(int plane);
 struct channel channel_of_colour(const struct profile *profile, enum bayer_colour colour);
 
 /* The mean of the planes whose bits are set. */

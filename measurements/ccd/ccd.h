@@ -27,8 +27,7 @@ extern const struct sensor_family ccd_family;
 /* The channel of `strobe` that holds the flash. */
 struct channel ccd_flash_channel(const struct profile *profile);
 
-/* The parts of ccd_family. */
-void ccd_add_scenes(struct plan *plan);
+/* Parts of ccd_family. */
 void ccd_add_tests(struct plan *plan);
 MUST_CHECK bool ccd_check(const struct analysis *analysis, const struct test_spec *test, int scene,
                           struct error *why);

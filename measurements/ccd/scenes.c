@@ -112,7 +112,7 @@ static void add_dark_and_hot_scenes(struct plan *plan)
         ->is_black = true;
 }
 
-void ccd_add_scenes(struct plan *plan)
+static void ccd_add_scenes(struct plan *plan)
 {
     const struct profile *profile = plan->profile;
     const char *level = describe_level(plan);

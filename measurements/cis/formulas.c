@@ -13,7 +13,8 @@ static double level(const struct analysis *analysis, int scene, int pixel)
     return analysis->scenes[scene].line.pixels[pixel];
 }
 
-double cis_response(const struct analysis *analysis, int scene, int pixel)
+/* A pixel of a scene, less its dark level. */
+static double cis_response(const struct analysis *analysis, int scene, int pixel)
 {
     return level(analysis, scene, pixel) - level(analysis, SCENE_CIS_DARK, pixel);
 }

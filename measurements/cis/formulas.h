@@ -15,6 +15,3 @@ double cis_mtf_percent(const struct analysis *analysis, int colour);
 double cis_gamma(const struct analysis *analysis, int colour);
 double cis_linearity_uniformity_percent(const struct analysis *analysis, int colour);
 double cis_balance_percent(const struct analysis *analysis, int unused);
-
-/* A pixel of a scene, less its dark level. */
-double cis_response(const struct analysis *analysis, int scene, int pixel);

@@ -80,7 +80,8 @@ static double block_dref(const struct line_reader *reader, int block)
     return sum / (clocks.end - clocks.first);
 }
 
-bool line_reader_add(struct line_reader *reader, struct line_scene *total, struct error *error)
+/* Adds the next line to the pixels and beside[] of `total`, in counts above Dref. */
+static bool line_reader_add(struct line_reader *reader, struct line_scene *total, struct error *error)
 {
     const struct line_geometry *geometry = reader->geometry;
     const double sign = reader->intake.signal->inverted ? -1 : 1;

@@ -28,8 +28,6 @@ MUST_CHECK bool line_reader_open(struct line_reader *reader, struct frame_stream
                                  const struct profile *profile, const struct signal *signal,
                                  struct error *error);
 
-/* Adds the next line to the pixels and beside[] of `total`, in counts above Dref. */
-MUST_CHECK bool line_reader_add(struct line_reader *reader, struct line_scene *total, struct error *error);
 void line_reader_close(struct line_reader *reader, struct audit *audit);
 
 /* Averages every line of every frame. Call line_scene_free() whatever the outcome. */

@@ -125,7 +125,8 @@ static bool shows_a_tint(const struct analysis *analysis, struct error *why)
            FAIL(why, "the formats' scenes are too near to grey to show swapped bytes; use warmer light");
 }
 
-bool cmos_check(const struct analysis *analysis, const struct test_spec *test, int scene, struct error *why)
+static bool cmos_check(const struct analysis *analysis, const struct test_spec *test, int scene,
+                       struct error *why)
 {
     const struct scene *taken = &analysis->scenes[scene];
     const char *name = analysis->plan->scenes[scene].name;

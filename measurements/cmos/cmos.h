@@ -36,5 +36,3 @@ struct channel cmos_channel(const struct profile *profile, enum component compon
 
 /* The parts of cmos_family. */
 void cmos_add_tests(struct plan *plan);
-MUST_CHECK bool cmos_check(const struct analysis *analysis, const struct test_spec *test, int scene,
-                           struct error *why);

@@ -14,7 +14,7 @@ static size_t pixel_count(const struct pixel_table *table)
     return (size_t)table->width * table->height;
 }
 
-void table_write_binary(struct buffer *out, const struct pixel_table *table)
+static void table_write_binary(struct buffer *out, const struct pixel_table *table)
 {
     for (size_t i = 0; i < pixel_count(table); i++) {
         const uint8_t entry[] = {(uint8_t)table->dark[i], (uint8_t)(table->dark[i] >> 8),
@@ -35,7 +35,7 @@ static void add_number(struct buffer *out, unsigned number, char ending)
     buffer_add(out, first, text + sizeof text - first);
 }
 
-void table_write_csv(struct buffer *out, const struct pixel_table *table)
+static void table_write_csv(struct buffer *out, const struct pixel_table *table)
 {
     buffer_add_text(out, "x,y,dark,gain\n");
     for (size_t i = 0; i < pixel_count(table); i++) {
@@ -46,7 +46,7 @@ void table_write_csv(struct buffer *out, const struct pixel_table *table)
     }
 }
 
-void table_write_listed(struct buffer *out, const struct pixel_table *table)
+static void table_write_listed(struct buffer *out, const struct pixel_table *table)
 {
     buffer_add_text(out, "x,y,flaw\n");
     for (size_t i = 0; i < table->listed_count; i++)
@@ -79,7 +79,8 @@ static void add_array(struct buffer *out, const char *stem, const char *name, co
     buffer_add_text(out, "\n};\n");
 }
 
-void table_write_header(struct buffer *out, const struct table_set *set, const struct pixel_table *table)
+static void table_write_header(struct buffer *out, const struct table_set *set,
+                               const struct pixel_table *table)
 {
     struct pool pool = {0};
     const char *stem =
@@ -99,7 +100,7 @@ void table_write_header(struct buffer *out, const struct table_set *set, const s
     pool_free(&pool);
 }
 
-void table_write_registers_csv(struct buffer *out, const struct register_table *registers)
+static void table_write_registers_csv(struct buffer *out, const struct register_table *registers)
 {
     buffer_add_text(out, "bank,address,value,mask\n");
     for (const struct register_write *write = registers->writes; write < registers->writes + registers->count;
@@ -108,7 +109,7 @@ void table_write_registers_csv(struct buffer *out, const struct register_table *
                       write->mask);
 }
 
-void table_write_registers_header(struct buffer *out, const struct table_set *set)
+static void table_write_registers_header(struct buffer *out, const struct table_set *set)
 {
     const struct register_table *registers = &set->registers;
     start_header(out, set, "PIXGAUGE_REGISTERS");

@@ -10,13 +10,6 @@ extern const char manifest_name[];
 const char *table_file_name(struct pool *pool, const char *stem, const struct pixel_table *table,
                             const char *extension);
 
-void table_write_binary(struct buffer *out, const struct pixel_table *table);
-void table_write_csv(struct buffer *out, const struct pixel_table *table);
-void table_write_header(struct buffer *out, const struct table_set *set, const struct pixel_table *table);
-void table_write_listed(struct buffer *out, const struct pixel_table *table);
-void table_write_registers_csv(struct buffer *out, const struct register_table *registers);
-void table_write_registers_header(struct buffer *out, const struct table_set *set);
-
 /* Calls `take` for each essential file, then for each that the formats add, except images. */
 typedef bool file_taker(void *context, const char *name, const struct buffer *contents, struct error *error);
 MUST_CHECK bool table_set_each_file(const struct table_set *set, unsigned formats, file_taker *take,

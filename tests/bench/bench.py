@@ -58,6 +58,8 @@ def ccd():
     ours_s, floor_s = medians_s(31, inspect, (FLOOR, *folder.glob("*.pgm")))
     show("inspect an ICX406AQF", ours_s, "the floor", floor_s)
     show("", ours_s, "NumPy", *medians_s(1, (*IN_NUMPY, "ccd", folder)))
+    alone_s, = medians_s(7, ("env", "PIXGAUGE_THREADS=1", *inspect))
+    show("a live verdict, after the last frame", float(run(HELPER, "live", "live.db")), "one of 12 scenes on one thread", alone_s / 12)
     single_mb = peak_mb(*inspect)
     for path in list(folder.glob("*.pgm")):
         for repeat in range(1, 10):

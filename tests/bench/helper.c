@@ -1,12 +1,13 @@
-/* The benchmark's baselines, and the parts of the program that it times from inside.
+/* The parts of the benchmark that run inside the program. Each prints median seconds, if anything.
  *
- *   helper decode FILE...      decodes images on all cores, and does nothing with them
- *   helper fill LOG UNITS      adds units of 20 results to lot L, many to a commit
- *   helper commit LOG UNITS    judges and commits units of 30 results one by one; prints the median seconds
- * of that and of a bare synced write helper correct             prints the median seconds to correct a frame,
- * and to copy it and its tables */
+ *   decode FILE...    decodes images on all cores, and does nothing with them
+ *   fill LOG UNITS    adds units of 20 results to lot L, many to a commit
+ *   commit LOG UNITS  times judging and committing a unit of 30 results, and a bare synced write
+ *   live LOG          times a simulated ICX406AQF from its last frame to its logged verdict
+ *   correct           times correcting a frame, and copying it and its tables */
 #include <fcntl.h>
 #include <gsl/gsl_statistics_double.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +20,8 @@
 #include "fixtures/sim/noise.h"
 #include "limits/judge.h"
 #include "measurements/calibration/tables.h"
-#include "station/journal.h"
+#include "station/console.h"
+#include "station/sequences/tester.h"
 
 static void require(bool ok, const struct error *error)
 {
@@ -137,6 +139,41 @@ static void time_correction(void)
     free(all);
 }
 
+struct stopwatch {
+    struct console console;
+    double last_step_s;
+};
+
+/* The last step, power off, starts when the last frame is in. */
+static void note_step(struct attendant *self, const char *step, int number, int count)
+{
+    (void)step;
+    (void)number;
+    (void)count;
+    ((struct stopwatch *)self)->last_step_s = clock_monotonic_s();
+}
+
+static void time_live_verdict(const char *log)
+{
+    enum { UNITS = 7 };
+    struct stopwatch stopwatch = {console_create()};
+    struct error error;
+    double waits_s[UNITS];
+    stopwatch.console.attendant.show_step = note_step;
+    struct tester *tester =
+        tester_open(&(struct tester_options){"sim", "ICX406AQF", .db = log, .defect_rate = NAN},
+                    &stopwatch.console.attendant, &error);
+    require(tester, &error);
+    for (int unit = 0; unit < UNITS; unit++) {
+        struct record record = tester_test(tester, NULL, NULL);
+        waits_s[unit] = clock_monotonic_s() - stopwatch.last_step_s;
+        require(record.verdict == VERDICT_PASS, &(struct error){"the unit did not pass"});
+        record_free(&record);
+    }
+    printf("%g\n", gsl_stats_median(waits_s, 1, UNITS));
+    tester_close(tester);
+}
+
 int main(int argc, char **argv)
 {
     const char *job = argc > 1 ? argv[1] : "";
@@ -144,6 +181,8 @@ int main(int argc, char **argv)
         parallel_for(argc - 2, decode_image, argv + 2);
     } else if (strcmp(job, "correct") == 0) {
         time_correction();
+    } else if (argc == 3) {
+        time_live_verdict(argv[2]);
     } else if (argc == 4) {
         struct journal journal = {argv[2]};
         (strcmp(job, "fill") == 0 ? fill : time_commits)(&journal, (int)strtol(argv[3], NULL, 10));
