@@ -92,7 +92,7 @@ void fuzz_replies(const struct fuzz_input *input)
     struct sp_port port = {input->bytes + 1, input->length - 1};
     struct room room = {&(struct attendant){.wants_abort = never_aborts}, .has_virtual_clock = true};
     struct instrument instrument = {.driver = drivers[input->bytes[0] % COUNT_OF(drivers)], .room = &room};
-    instrument.link = (struct link){&port, open("/dev/null", O_RDWR | O_CLOEXEC), -1, &room, 9600, 1};
+    instrument.link = (struct link){&port, open("/dev/null", O_RDWR | O_CLOEXEC), -1, &room, 9600, 0.001};
     (input->bytes[0] & COUNT_OF(drivers) ? command : read_from)(&instrument, &error);
     close(instrument.link.descriptor);
 }
