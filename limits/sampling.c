@@ -1,5 +1,6 @@
 #include "limits/sampling.h"
 
+#include <assert.h>
 #include <gsl/gsl_cdf.h>
 #include <math.h>
 #include <string.h>
@@ -68,9 +69,9 @@ bool sampling_plan_find(struct sampling_request request, struct sampling_plan *p
     const char code_letter = code_letters[range].letters[request.level];
     int row = (int)(strchr(letters, code_letter) - letters);
     const int step = table_entry(request.tightened, row, column) == UP ? -1 : 1;
-    while (table_entry(request.tightened, row, column) < 0 && row + step >= 0 &&
-           row + step < (int)COUNT_OF(sample_sizes))
+    while (table_entry(request.tightened, row, column) < 0)
         row += step;
+    assert(row >= 0 && row < (int)COUNT_OF(sample_sizes));
     const int accept = table_entry(request.tightened, row, column);
     const int size = sample_sizes[row] < request.lot_size ? sample_sizes[row] : (int)request.lot_size;
     *plan = (struct sampling_plan){request, code_letter, letters[row], size, accept, accept + 1};
