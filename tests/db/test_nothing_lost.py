@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.captures import write_cis
-from support.program import BUILD, THOROUGH
+from support.program import BUILD, SANITIZED, THOROUGH
 
 CIS = ("--device", "FC2R108-6410", "--mode", "mono")
 
@@ -64,7 +64,7 @@ def test_a_full_disk_turns_verdicts_into_errors(pixgauge):
     assert_logged_whole(pixgauge, passed)
 
 
-@pytest.mark.skipif("sanitized" in BUILD.parts, reason="the sanitizer has the allocator")
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer has the allocator")
 def test_the_nth_allocation_fails(pixgauge, tmp_path):
     write_cis(tmp_path / "unit")
     expected = pixgauge.inspect("unit", status=0)
@@ -86,7 +86,7 @@ def test_the_nth_allocation_fails(pixgauge, tmp_path):
     pixgauge("db", "check", status=0)
 
 
-@pytest.mark.skipif("sanitized" in BUILD.parts, reason="the sanitizer keeps freed memory")
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
 def test_a_long_shift_uses_no_more_memory_or_descriptors(pixgauge):
     process = pixgauge.start("run", *CIS, "--json")
     used = []

@@ -7,7 +7,7 @@ import pytest
 
 from support.bench import TIMEOUT_S, Bench
 from support.captures import CIS
-from support.program import THOROUGH
+from support.program import SANITIZED, THOROUGH
 
 FAULTS = ["lost", "mute", "garbled", "late", "unplugged"]
 
@@ -176,6 +176,17 @@ def test_clean_up_has_a_deadline_and_goes_on_past_a_silent_instrument(tmp_path):
     assert bench.left_on == {"led"}
 
 
+@pytest.mark.parametrize("role", ["filter", "shutter"])
+def test_a_slow_first_prompt_is_not_taken_for_the_identity(tmp_path, role):
+    with Bench(tmp_path / "clean") as bench:
+        bench.run(status=0)
+    number = bench.transcript().index((role, "")) + 1
+    with Bench(tmp_path / "slow", fault=("late", number, TIMEOUT_S / 3)) as bench:
+        bench.run(status=0)
+    assert bench.faulted_role == role
+    assert bench.transcript(role).count("") == 1, "it had to connect again"
+
+
 def is_near(value, expected):
     return value == pytest.approx(expected, rel=0.04, abs=0.02) if expected is not None else value is None
 
@@ -197,7 +208,9 @@ def check_one_fault(folder, device, kind, number, clean):
 
 @pytest.mark.parametrize("device", [None, CIS])
 def test_a_fault_at_every_exchange(tmp_path, device):
-    """Each request meets one kind of fault, in rotation; with PIXGAUGE_TEST_THOROUGH, every kind."""
+    """Each request meets one kind of fault, in rotation; with PIXGAUGE_TEST_THOROUGH, every kind.
+
+    The sanitized build, which is several times slower, takes every third."""
     with Bench(tmp_path / "clean", device) as bench:
         clean = bench.run(status=0).values()
     numbers = range(1, len(bench.transcript()) + 1)
@@ -206,5 +219,6 @@ def test_a_fault_at_every_exchange(tmp_path, device):
     else:
         cases = [(FAULTS[(number + number // 5) % 5], number) for number in numbers]
     assert len(cases) > 200
-    with ThreadPoolExecutor(8) as pool:
+    cases = cases[::3] if SANITIZED else cases
+    with ThreadPoolExecutor(4 if SANITIZED else 8) as pool:
         list(pool.map(lambda case: check_one_fault(tmp_path / "{}-{}".format(*case), device, *case, clean), cases))

@@ -9,6 +9,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = ROOT / os.environ.get("PIXGAUGE_BUILD", "build")
 THOROUGH = bool(os.environ.get("PIXGAUGE_TEST_THOROUGH"))
+SANITIZED = "sanitized" in BUILD.parts
 SANITIZER_STATUS = 99
 
 
