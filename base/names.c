@@ -41,17 +41,18 @@ static size_t edit_distance(const char *a, const char *b)
     const size_t columns = strlen(b);
     if (rows > LONGEST_COMPARED || columns > LONGEST_COMPARED)
         return SIZE_MAX;
-    size_t cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {{0}};
+    uint8_t cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {{0}};
     for (size_t i = 0; i <= rows; i++)
         for (size_t j = 0; j <= columns; j++) {
             if (i == 0 || j == 0) {
-                cost[i][j] = i + j;
+                cost[i][j] = (uint8_t)(i + j);
                 continue;
             }
             const bool differs = fold(a[i - 1]) != fold(b[j - 1]);
-            cost[i][j] = least(least(cost[i - 1][j], cost[i][j - 1]) + 1, cost[i - 1][j - 1] + differs);
+            size_t best = least(least(cost[i - 1][j], cost[i][j - 1]) + 1, cost[i - 1][j - 1] + differs);
             if (i > 1 && j > 1 && fold(a[i - 1]) == fold(b[j - 2]) && fold(a[i - 2]) == fold(b[j - 1]))
-                cost[i][j] = least(cost[i][j], cost[i - 2][j - 2] + 1);
+                best = least(best, cost[i - 2][j - 2] + 1);
+            cost[i][j] = (uint8_t)best;
         }
     return cost[rows][columns];
 }

@@ -256,7 +256,8 @@ bool sheet_check_spelling(const struct sheet *sheet, const char *const *known, s
 {
     for (size_t i = 0; i < sheet->header.cell_count; i++) {
         struct suggestion suggestion = {.typed = sheet->header.cells[i]};
-        suggestion_offer_all(&suggestion, known);
+        if (name_index(suggestion.typed, known) < 0)
+            suggestion_offer_all(&suggestion, known);
         if (suggestion.nearest && sheet_column(sheet, suggestion.nearest) < 0) {
             suggestion_explain(&suggestion, "column", error);
             return FAIL_WITHIN(error, "%s:%d", sheet->origin, sheet->header.line);

@@ -98,7 +98,6 @@ static bool read_test(const struct reader *reader, struct limit_row *row, struct
     const char *name = cell(reader, TEST);
     if (!*name)
         return FAIL(error, "the row names no test; name one, or remove the row");
-    struct suggestion suggestion = {.typed = name};
     for (row->test = 0; row->test < reader->catalogue.count; row->test++) {
         const char *known = reader->catalogue.tests[row->test].name;
         if (name_equals(name, known)) {
@@ -106,8 +105,10 @@ static bool read_test(const struct reader *reader, struct limit_row *row, struct
             return !earlier ||
                    FAIL(error, "the test %s is repeated from line %d; keep one row", known, earlier->line);
         }
-        suggestion_offer(&suggestion, known);
     }
+    struct suggestion suggestion = {.typed = name};
+    for (int test = 0; test < reader->catalogue.count; test++)
+        suggestion_offer(&suggestion, reader->catalogue.tests[test].name);
     suggestion_explain(&suggestion, "test", error);
     return false;
 }

@@ -69,9 +69,11 @@ def ccd():
 
 def cis():
     folder = capture("FC2R108-6410", "cis")
-    ours_s, numpy_s, start_s = medians_s(31, (PIXGAUGE, "inspect", folder), (*IN_NUMPY, "cis", folder), (PIXGAUGE, "--version"))
+    ours_s, numpy_s, start_s, batch_s = medians_s(31, (PIXGAUGE, "inspect", folder), (*IN_NUMPY, "cis", folder),
+                                                  (PIXGAUGE, "--version"), (PIXGAUGE, "inspect", *[folder] * 21))
     show("inspect a CIS, start to exit", ours_s, "NumPy", numpy_s)
     show("", ours_s, "only starting", start_s)
+    show("  each further unit in the same command", (batch_s - ours_s) / 20, "one alone", ours_s)
 
 
 def correct():
