@@ -1,5 +1,5 @@
-/* The kernels' one source. The including file first defines `lanes`, LANES, lanes_min() and lanes_max().
- * Plain loops are left to the compiler's vectoriser. */
+/* The kernels' one source. The including file first defines LANES, `lanes`, `lane_mask` and the lanes_*()
+ * functions. Plain loops are left to the compiler's vectoriser. */
 #pragma once
 
 #include <math.h>
@@ -217,10 +217,23 @@ static int correct_whole(const float *restrict row, struct correction by, int co
 {
     const uint16_t *restrict dark = by.dark;
     const uint16_t *restrict gain = by.gain;
+    const float most = UINT16_MAX + 0.99F;
+    const lanes zero = {0};
+    lane_mask clamped_lanes = {0};
+    int i = 0;
+    for (; i + LANES <= count; i += LANES) {
+        const lanes value =
+            (load(row + i) - lanes_load_whole(dark + i)) * (lanes_load_whole(gain + i) * by.scale) + 0.5F;
+        const lanes kept = lanes_min(lanes_max(value, zero), zero + most);
+        clamped_lanes -= kept != value; /* true is -1 */
+        lanes_store_whole(out + i, kept);
+    }
     int clamped = 0;
-    for (int i = 0; i < count; i++) {
+    for (int lane = 0; lane < LANES; lane++)
+        clamped += clamped_lanes[lane];
+    for (; i < count; i++) {
         const float value = (row[i] - (float)dark[i]) * ((float)gain[i] * by.scale) + 0.5F;
-        const float kept = lesser(greater(value, 0), UINT16_MAX + 0.99F);
+        const float kept = lesser(greater(value, 0), most);
         clamped += kept != value;
         out[i] = (uint16_t)(int)kept;
     }

@@ -1,9 +1,11 @@
 /* The kernels in the 128-bit vectors that every x86-64 and ARM64 processor has. */
 #include <stdint.h>
+#include <string.h>
 
 enum { LANES = 4 };
 typedef float lanes __attribute__((vector_size(16)));
 typedef int32_t lane_mask __attribute__((vector_size(16)));
+typedef uint16_t whole_lanes __attribute__((vector_size(8)));
 
 static inline lanes lanes_select(lane_mask mask, lanes yes, lanes no)
 {
@@ -18,6 +20,19 @@ static inline lanes lanes_min(lanes a, lanes b)
 static inline lanes lanes_max(lanes a, lanes b)
 {
     return lanes_select(a > b, a, b);
+}
+
+static inline lanes lanes_load_whole(const uint16_t *at)
+{
+    whole_lanes whole;
+    memcpy(&whole, at, sizeof whole);
+    return __builtin_convertvector(__builtin_convertvector(whole, lane_mask), lanes);
+}
+
+static inline void lanes_store_whole(uint16_t *at, lanes value)
+{
+    const whole_lanes whole = __builtin_convertvector(__builtin_convertvector(value, lane_mask), whole_lanes);
+    memcpy(at, &whole, sizeof whole);
 }
 
 #include "measurements/kernels/loops.h"
