@@ -7,6 +7,16 @@
 #include "base/number.h"
 #include "base/utf8.h"
 
+static void *allocate(size_t bytes)
+{
+    return memory_resize(NULL, bytes, 1);
+}
+
+void json_start(void)
+{
+    json_set_alloc_funcs(allocate, free);
+}
+
 static json_t *made(json_t *value)
 {
     if (!value)

@@ -6,6 +6,10 @@
 
 #include "limits/record.h"
 
+/* Call it first. Left to itself, Jansson writes a broken key when an allocation fails, and reports success.
+ */
+void json_start(void);
+
 /* An empty object or list. */
 json_t *json_new_object(void);
 json_t *json_new_list(void);

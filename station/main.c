@@ -5,6 +5,7 @@
 
 #include "base/names.h"
 #include "base/version.h"
+#include "reports/json.h"
 #include "reports/terminal.h"
 #include "station/commands/commands.h"
 
@@ -87,6 +88,7 @@ int main(int argc, char **argv)
     /* Both then show as errors where they happen, instead of ending the program. */
     gsl_set_error_handler_off();
     signal(SIGXFSZ, SIG_IGN);
+    json_start();
 
     enum exit_status status = EXIT_PASS;
     if (argc < 2) {

@@ -1,3 +1,4 @@
+import itertools
 import json
 import os
 import random
@@ -84,6 +85,19 @@ def test_the_nth_allocation_fails(pixgauge, tmp_path):
     logged = {uuid for uuid, in pixgauge.sql("SELECT uuid FROM runs WHERE verdict = 'PASS'")}
     assert {run["uuid"] for run in shown} <= logged
     pixgauge("db", "check", status=0)
+
+
+@pytest.mark.skipif(SANITIZED, reason="the sanitizer has the allocator")
+def test_json_is_whole_or_absent_whichever_allocation_fails(pixgauge):
+    command = ("sampling", "--lot-size", 1000, "--aql", 1, "--json")
+    expected = pixgauge(*command, status=0).stdout
+    for n in itertools.count(1):
+        pixgauge.env |= {"LD_PRELOAD": str(BUILD / "tests/failing_malloc.so"), "FAIL_AT": str(n)}
+        done = pixgauge(*command)
+        assert (done.returncode, done.stdout) in ((0, expected), (2, "")), n
+        if "allocation failed" not in done.stderr:
+            break
+    assert n > 20
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitizer keeps freed memory")
