@@ -1,7 +1,11 @@
 #include "base/output.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -13,6 +17,25 @@ static bool explain(const char *path, int cause, struct error *error)
     return FAIL(error, "cannot write %s: %s; %s", path, strerror(cause),
                 cause == ENOSPC || cause == EFBIG || cause == EDQUOT ? "free some space"
                                                                      : "choose another place");
+}
+
+/* A writer that was killed leaves its part, which may be large, for the next writer of that file to remove.
+ */
+static void remove_abandoned_parts(const char *folder, const char *prefix)
+{
+    DIR *listing = opendir(folder);
+    if (!listing)
+        return;
+    const size_t length = strlen(prefix);
+    for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
+        char *end = NULL;
+        const long writer =
+            strncmp(entry->d_name, prefix, length) == 0 ? strtol(entry->d_name + length, &end, 10) : 0;
+        if (writer > 0 && writer <= INT_MAX && strcmp(end, ".part") == 0 && kill((pid_t)writer, 0) != 0 &&
+            errno == ESRCH)
+            unlinkat(dirfd(listing), entry->d_name, 0);
+    }
+    closedir(listing);
 }
 
 bool output_open(struct output *output, const char *path, struct error *error)
@@ -27,8 +50,10 @@ bool output_open(struct output *output, const char *path, struct error *error)
         output->stream = fopen(path, "wbe");
     } else {
         output->path = path_absolute(pool, path); /* through a link, which stays */
-        output->temporary = pool_format(pool, "%s/.%.100s.%d.part", path_folder(pool, output->path),
-                                        path_name(output->path), (int)getpid());
+        const char *folder = path_folder(pool, output->path);
+        const char *prefix = pool_format(pool, ".%.100s.", path_name(output->path));
+        remove_abandoned_parts(folder, prefix);
+        output->temporary = pool_format(pool, "%s/%s%d.part", folder, prefix, (int)getpid());
         unlink(output->temporary);
         output->stream = fopen(output->temporary, "wbxe");
     }

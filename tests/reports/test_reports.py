@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 
 import pytest
 
@@ -98,3 +99,13 @@ def test_stdf_fields(lot):
     assert [column("PCR", field)[0] for field in ("PART_CNT", "RTST_CNT", "ABRT_CNT", "GOOD_CNT")] == [8, 2, 2, 3]
     assert column("MIR", "START_T") <= column("MRR", "FINISH_T")
     assert [each["record"] for each in stdf.read(exported(lot, "stdf", "none"))] == ["FAR", "MIR", "PCR", "MRR"]
+
+
+def test_the_next_export_removes_only_what_a_killed_one_left(lot):
+    ended = lot.start("--version")
+    ended.communicate()
+    kept = {f".out.csv.{os.getpid()}.part", f".other.csv.{ended.pid}.part", f".out.csv.{ended.pid}.notes"}
+    for name in (*kept, f".out.csv.{ended.pid}.part"):
+        lot.write(name, "half")
+    lot("export", "--format", "csv", "--out", "out.csv", status=0)
+    assert {path.name for path in lot.folder.glob(".o*")} == kept
