@@ -19,14 +19,14 @@ static bool explain(const char *path, int cause, struct error *error)
                                                                      : "choose another place");
 }
 
-/* A writer that was killed leaves its part, which may be large, for the next writer of that file to remove.
- */
+/* A killed writer leaves its part, which may be large, for the next writer of that file to remove. */
 static void remove_abandoned_parts(const char *folder, const char *prefix)
 {
     DIR *listing = opendir(folder);
     if (!listing)
         return;
     const size_t length = strlen(prefix);
+    // cppcheck-suppress readdirCalled ; it is safe on a stream of one's own
     for (const struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
         char *end = NULL;
         const long writer =
