@@ -22,6 +22,7 @@ struct raster {
     int width, height; /* effective pixels */
     int margin_x, margin_y;
     int dummy_columns, ob_left, ob_right, ob_top, ob_bottom;
+    int border_px; /* lit pixels on every side of the effective ones, which some frames include */
     int fast_rows; /* in the high frame rate mode; 0 if there is none */
 };
 
@@ -106,6 +107,7 @@ struct profile {
     const char *name, *maker, *description;
     const char *limits; /* the default table; "{mode}" stands for the mode */
     const char *serial_pattern;
+    bool serial_case_matters; /* otherwise a1 and A1 are one unit */
     enum family family;
     enum mosaic mosaic;
 

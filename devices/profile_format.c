@@ -23,6 +23,7 @@ static const struct setting device_keys[] = {
     CHOICE_SETTING(struct profile, mosaic, mosaic_names),
     WORD_SETTING(struct profile, limits),
     WORD_SETTING(struct profile, serial_pattern),
+    FLAG_SETTING(struct profile, serial_case_matters),
     {0},
 };
 
@@ -36,6 +37,7 @@ static const struct setting raster_keys[] = {
     WHOLE_SETTING(struct raster, ob_right, 0, 4096),
     WHOLE_SETTING(struct raster, ob_top, 0, 4096),
     WHOLE_SETTING(struct raster, ob_bottom, 0, 4096),
+    WHOLE_SETTING(struct raster, border_px, 0, 4096),
     WHOLE_SETTING(struct raster, fast_rows, 0, MAX_FRAME_SIDE),
     {0},
 };

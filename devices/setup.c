@@ -20,6 +20,8 @@ static const struct setting signal_keys[] = {
     CHOICE_SETTING(struct signal, flip, flips),
     WHOLE_SETTING(struct signal, skip_rows, 0, 10000),
     WHOLE_SETTING(struct signal, skip_columns, 0, 10000),
+    WHOLE_SETTING(struct signal, skip_rows_after, 0, 10000),
+    WHOLE_SETTING(struct signal, skip_columns_after, 0, 10000),
     {0},
 };
 

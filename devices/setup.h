@@ -72,7 +72,8 @@ struct signal {
     enum black_clamp black_clamp;
     bool inverted;
     enum flip flip;
-    int skip_rows, skip_columns;
+    int skip_rows, skip_columns;             /* that the grabber adds in front, as the frame is stored */
+    int skip_rows_after, skip_columns_after; /* and behind */
 };
 
 struct scene_conditions scene_conditions_unstated(void);
@@ -91,5 +92,5 @@ struct stated_setting {
     double number;
 };
 
-enum { MAX_SIGNAL_SETTINGS = 9 };
+enum { MAX_SIGNAL_SETTINGS = 11 };
 size_t signal_stated_settings(const struct signal *signal, struct stated_setting stated[MAX_SIGNAL_SETTINGS]);

@@ -54,6 +54,11 @@ bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_sourc
     return false;
 }
 
+void analysis_doubt_scene(struct analysis *analysis, int scene, const char *why)
+{
+    error_format(&analysis->scenes[scene].problem, "%s", why);
+}
+
 void analysis_set_reading(struct analysis *analysis, int test, double value, const char *note)
 {
     analysis->readings[test] = (struct measurement){

@@ -43,6 +43,10 @@ void analysis_free(struct analysis *analysis);
 MUST_CHECK bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_source *frames,
                                    struct scene_conditions conditions, struct error *error);
 
+/* Makes the results that rest on a scene missing, for a reason that only its files show. Call it once the
+ * scene is added. */
+void analysis_doubt_scene(struct analysis *analysis, int scene, const char *why);
+
 /* Forgets a trial. */
 void analysis_drop_scene(struct analysis *analysis, int scene);
 

@@ -31,15 +31,15 @@ bool intake_open(struct intake *intake, struct frame_stream *stream, const struc
         .stream = stream,
         .signal = signal,
         .kernels = kernels_best(),
-        .width = format->width - signal->skip_columns,
-        .height = format->height - signal->skip_rows,
+        .width = format->width - signal->skip_columns - signal->skip_columns_after,
+        .height = format->height - signal->skip_rows - signal->skip_rows_after,
         .full_scale = fmin(format->full_scale, signal->bits ? ldexp(1, signal->bits) - 1 : INFINITY),
         .extent = {INFINITY, -INFINITY},
         .fingerprint = checksum_start(),
     };
     if (intake->width < 1 || intake->height < 1)
-        return FAIL(error, "%s is %d x %d, so skip_rows and skip_columns leave nothing; correct them",
-                    stream->name, format->width, format->height);
+        return FAIL(error, "%s is %d x %d, so the skip_ keys leave nothing; correct them", stream->name,
+                    format->width, format->height);
     for (int y = 0; y < signal->skip_rows; y++)
         if (!stream->next_row(stream, error))
             return false;

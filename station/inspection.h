@@ -1,7 +1,7 @@
 /* One capture folder on its way to a record. */
 #pragma once
 
-#include "fixtures/capture.h"
+#include "fixtures/capture_scenes.h"
 #include "station/recipe.h"
 
 /* What the command line says, which wins over capture.ini. Any may be NULL. */

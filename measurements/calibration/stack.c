@@ -34,7 +34,7 @@ static bool count_repeats(struct frame_source *source, bool is_lines, const stru
             return false;
         if (!stream)
             return true;
-        *count += is_lines ? stream->format.height - signal->skip_rows : 1;
+        *count += is_lines ? stream->format.height - signal->skip_rows - signal->skip_rows_after : 1;
         stream->close(stream);
     }
     return FAIL(error, "a scene may have at most %d frames; use fewer", MAX_SCENE_FRAMES);
