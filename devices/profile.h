@@ -29,7 +29,8 @@ struct raster {
 /* Clocks and pixels count from 1, as in the datasheet. */
 struct line_geometry {
     int blocks, block_clocks, block_pixels;
-    int first_dref_clock, last_dref_clock, first_pixel_clock;
+    int first_dref_clock, last_dref_clock; /* both 0 if the sensor has no Dref */
+    int first_pixel_clock;
     int first_effective_pixel, last_effective_pixel;
 };
 
@@ -50,7 +51,9 @@ struct method_settings {
     double stain_fraction;
     int stain_max_px;
     double dead_fraction, max_lost_percent; /* in a calibration table */
+    double blink_sigmas;
     int mtf_window_px;
+    double mtf_cycles_per_px; /* of the MTF target */
     int linearity_lines;
 };
 
@@ -63,6 +66,9 @@ struct condition_settings {
     double readout_period_s, period_tolerance;
     double clipped_fraction, cell_spot_fraction;
     double stray_fraction, stray_floor;
+    double dark_doubling_c;  /* the warming that doubles dark signal */
+    double flicker_fraction; /* how far a lit repeat's level may be from the others' median */
+    double repeat_sigmas;    /* how far repeats may differ, in their own noise */
 };
 
 struct ratings {

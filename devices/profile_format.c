@@ -76,7 +76,9 @@ static const struct setting method_keys[] = {
     WHOLE_SETTING(struct method_settings, stain_max_px, 32, 1500),
     NUMBER_SETTING(struct method_settings, dead_fraction, 0.001, 1),
     NUMBER_SETTING(struct method_settings, max_lost_percent, 0, 100),
+    NUMBER_SETTING(struct method_settings, blink_sigmas, 3, 1000),
     WHOLE_SETTING(struct method_settings, mtf_window_px, 2, 1000),
+    NUMBER_SETTING(struct method_settings, mtf_cycles_per_px, 0.01, 0.5),
     WHOLE_SETTING(struct method_settings, linearity_lines, 1, 10000),
     {0},
 };
@@ -98,6 +100,9 @@ static const struct setting condition_keys[] = {
     NUMBER_SETTING(struct condition_settings, cell_spot_fraction, 0, 0.99),
     NUMBER_SETTING(struct condition_settings, stray_fraction, 0, 1),
     NUMBER_SETTING(struct condition_settings, stray_floor, 0, 1e9),
+    NUMBER_SETTING(struct condition_settings, dark_doubling_c, 1, 100),
+    NUMBER_SETTING(struct condition_settings, flicker_fraction, 0, 1),
+    NUMBER_SETTING(struct condition_settings, repeat_sigmas, 3, 1000),
     {0},
 };
 
@@ -173,7 +178,9 @@ static void set_defaults(struct profile *profile)
         .stain_max_px = 160,
         .dead_fraction = 0.1,
         .max_lost_percent = 5,
+        .blink_sigmas = 8,
         .mtf_window_px = 6,
+        .mtf_cycles_per_px = NAN,
         .linearity_lines = 9,
     };
     profile->conditions = (struct condition_settings){
@@ -193,6 +200,9 @@ static void set_defaults(struct profile *profile)
         .cell_spot_fraction = 0.5,
         .stray_fraction = 0.2,
         .stray_floor = 5,
+        .dark_doubling_c = 8,
+        .flicker_fraction = 0.04,
+        .repeat_sigmas = 6,
     };
     profile->ratings = (struct ratings){NAN, NAN, NAN};
     profile->chip = (struct chip_settings){.bank_register = 0xEF,
@@ -272,12 +282,26 @@ static bool check_raster(const struct profile *profile, const struct ini *ini, s
     return profile->method.line_window % 2 == 1 || FAIL(error, "%s: line_window must be odd", ini->origin);
 }
 
+static bool complete_line(struct line_geometry *line, const struct ini *ini, struct error *error)
+{
+    static const char *const needed[] = {
+        "blocks", "block_clocks", "block_pixels", "first_effective_pixel", "last_effective_pixel", NULL};
+    for (const char *const *key = needed; *key; key++)
+        if (!require(ini, "line", *key, error))
+            return false;
+    if ((line->first_dref_clock == 0) != (line->last_dref_clock == 0))
+        return FAIL(error,
+                    "%s: [line] has only one of first_dref_clock and last_dref_clock; give both, or neither "
+                    "if the sensor has no Dref",
+                    ini->origin);
+    if (line->first_pixel_clock == 0 && line->block_clocks == line->block_pixels)
+        line->first_pixel_clock = 1; /* every clock is a pixel */
+    return line->first_pixel_clock > 0 || require(ini, "line", "first_pixel_clock", error);
+}
+
 static bool check_line(const struct profile *profile, const struct ini *ini, struct error *error)
 {
     const struct line_geometry *line = &profile->line;
-    for (const struct setting *setting = line_keys; setting->key; setting++)
-        if (!require(ini, "line", setting->key, error))
-            return false;
     if (line->first_dref_clock > line->last_dref_clock || line->last_dref_clock > line->block_clocks ||
         line->first_pixel_clock + line->block_pixels - 1 > line->block_clocks ||
         line->blocks * line->block_clocks > MAX_FRAME_SIDE)
@@ -303,6 +327,7 @@ bool profile_parse(struct profile *profile, const char *origin, const char *text
     if (!ini_from_text(&profile->pool, origin, text, &ini, error) || !read_sections(profile, &ini, error) ||
         !require(&ini, "device", "name", error) || !require(&ini, "device", "family", error))
         return false;
-    return profile->family == FAMILY_CIS ? check_line(profile, &ini, error)
-                                         : check_raster(profile, &ini, error);
+    if (profile->family != FAMILY_CIS)
+        return check_raster(profile, &ini, error);
+    return complete_line(&profile->line, &ini, error) && check_line(profile, &ini, error);
 }
