@@ -129,6 +129,8 @@ static struct header_match match_header(const struct sheet *sheet, const char *c
 static bool adopt_header(struct sheet *sheet, size_t index, struct error *error)
 {
     sheet->header = sheet->rows[index];
+    sheet->rows_above = sheet->rows;
+    sheet->rows_above_count = index;
     sheet->rows += index + 1;
     sheet->row_count -= index + 1;
     const struct sheet_row *header = &sheet->header;

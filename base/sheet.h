@@ -16,6 +16,8 @@ struct sheet {
     struct sheet_row header; /* no cells where none was asked for */
     struct sheet_row *rows;  /* those below the header */
     size_t row_count;
+    struct sheet_row *rows_above; /* the header, such as a title */
+    size_t rows_above_count;
     enum decimal_mark mark;
     unsigned marks_seen; /* a bit for each enum decimal_mark that some number has proved */
 };
