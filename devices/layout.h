@@ -4,7 +4,13 @@
 #include "devices/profile.h"
 #include "devices/setup.h"
 
-enum layout_kind { LAYOUT_FULL, LAYOUT_WITHOUT_DUMMY, LAYOUT_EFFECTIVE, LAYOUT_KINDS };
+enum layout_kind {
+    LAYOUT_FULL,
+    LAYOUT_WITHOUT_DUMMY,
+    LAYOUT_EFFECTIVE,
+    LAYOUT_BORDERED, /* the effective pixels inside their lit border, with nothing black */
+    LAYOUT_KINDS
+};
 
 struct layout {
     int width, height; /* of the frame */
@@ -16,6 +22,7 @@ struct layout {
 
 struct layout layout_of(const struct raster *raster, enum layout_kind kind, enum readout readout);
 
-/* The message lists the sizes that would do, and leaves the file's name to the caller. */
+/* The size is what the skip_ keys leave. The message lists the sizes that would do and the key that would
+ * mend it, and leaves the file's name to the caller. */
 MUST_CHECK bool layout_find(const struct profile *profile, enum readout readout, int width, int height,
                             struct layout *layout, struct error *error);
