@@ -6,16 +6,26 @@
 #include <string.h>
 #include <time.h>
 
+static struct timestamp stamp_of(time_t seconds, int digits, int fraction)
+{
+    struct tm utc = {0};
+    struct timestamp stamp;
+    gmtime_r(&seconds, &utc);
+    const size_t length = strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%S", &utc);
+    snprintf(stamp.text + length, sizeof stamp.text - length, ".%0*dZ", digits, fraction);
+    return stamp;
+}
+
 struct timestamp clock_utc_now(void)
 {
     struct timespec now;
-    struct tm utc;
-    struct timestamp stamp;
     clock_gettime(CLOCK_REALTIME, &now);
-    gmtime_r(&now.tv_sec, &utc);
-    const size_t length = strftime(stamp.text, sizeof stamp.text, "%Y-%m-%dT%H:%M:%S", &utc);
-    snprintf(stamp.text + length, sizeof stamp.text - length, ".%03dZ", (int)(now.tv_nsec / 1000000));
-    return stamp;
+    return stamp_of(now.tv_sec, 3, (int)(now.tv_nsec / 1000000));
+}
+
+struct timestamp clock_utc_of_us(int64_t time_us)
+{
+    return stamp_of((time_t)(time_us / 1000000), 6, (int)(time_us % 1000000));
 }
 
 double clock_parse_utc_s(const char *text)
@@ -32,6 +42,17 @@ double clock_parse_utc_s(const char *text)
     if (!strftime(again, sizeof again, "%Y-%m-%dT%H:%M:%S", &parts) || strcmp(again, whole) != 0)
         return NAN;
     return (double)seconds + (text[length] == '.' ? strtod(text + length, NULL) : 0);
+}
+
+int64_t clock_parse_utc_us(const char *text)
+{
+    /* The fraction apart, since a double of all the seconds soon lacks the digits. */
+    char whole[sizeof "2026-01-31T14:05:09"];
+    snprintf(whole, sizeof whole, "%s", text);
+    const double seconds = clock_parse_utc_s(whole);
+    const char *rest = text + strlen(whole);
+    const double fraction_s = *rest == '.' ? strtod(rest, NULL) : 0;
+    return isnan(seconds) || fraction_s >= 1 ? 0 : (int64_t)seconds * 1000000 + llround(fraction_s * 1e6);
 }
 
 double clock_monotonic_s(void)

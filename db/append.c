@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/checksum.h"
+#include "db/order.h"
 #include "db/seal.h"
 
 static bool insert_document(struct database *database, const char *text, struct checksum_text *hash,
@@ -20,7 +21,7 @@ static bool insert_document(struct database *database, const char *text, struct 
 
 static bool number_serial(struct database *database, struct record *record, struct error *error)
 {
-    struct query query = query_start(database, "SELECT max(run) FROM run_start");
+    struct query query = query_start(database, "SELECT seq FROM sqlite_sequence WHERE name = 'run_start'");
     query_next(&query);
     record->serial =
         pool_format(&record->pool, "%s%06lld", record->serial_prefix, (long long)query_whole(&query) + 1);
@@ -33,13 +34,16 @@ static bool insert_start(struct database *database, struct record *record, struc
         return false;
     struct checksum_text profile_hash;
     struct checksum_text limits_hash;
-    if (!insert_document(database, record->profile_text, &profile_hash, error) ||
+    if (!order_place_run(database, record, error) ||
+        !insert_document(database, record->profile_text, &profile_hash, error) ||
         !insert_document(database, record->limits_text, &limits_hash, error))
         return false;
     struct query query = query_start(
         database, "INSERT INTO run_start (uuid, serial, lot, device, mode, source, station, operator, note, "
-                  "kind, override, started_utc, version, profile_hash, limits_hash) VALUES (?, ?, ?, ?, ?, "
-                  "?, ?, ?, ?, ?, ?, ?, ?, ?, ?)");
+                  "kind, override, started_utc, version, profile_hash, limits_hash, limits_origin, "
+                  "original_uuid, serial_case_matters, logged_us, measured_us, serial_key, serial_form) "
+                  "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, serial_key(?2), "
+                  "serial_form(?2))");
     const char *const values[] = {record->uuid,
                                   record->serial,
                                   record->lot,
@@ -54,9 +58,14 @@ static bool insert_start(struct database *database, struct record *record, struc
                                   record->started_utc,
                                   record->version,
                                   record->profile_text ? profile_hash.text : NULL,
-                                  record->limits_text ? limits_hash.text : NULL};
+                                  record->limits_text ? limits_hash.text : NULL,
+                                  record->limits_origin,
+                                  record->original_uuid};
     for (size_t i = 0; i < COUNT_OF(values); i++)
         query_bind_text(&query, values[i]);
+    query_bind_whole(&query, record->serial_case_matters);
+    query_bind_whole(&query, record->logged_us);
+    query_bind_whole(&query, record->measured_us);
     if (!query_run(&query, error))
         return false;
     record->run = sqlite3_last_insert_rowid(database->sqlite);
@@ -132,6 +141,13 @@ static bool insert_end(struct database *database, const struct record *record, s
     return query_run(&query, error);
 }
 
+static bool seal_run(struct database *database, const struct record *record, bool is_whole,
+                     struct error *error)
+{
+    return seal_append(
+        database, (struct link){.subject = SEAL_OF_RUN, .run = record->run, .is_whole = is_whole}, error);
+}
+
 bool log_insert_run(struct database *database, struct record *record, struct error *error)
 {
     bool ok = record->run != 0 || insert_start(database, record, error);
@@ -141,21 +157,37 @@ bool log_insert_run(struct database *database, struct record *record, struct err
         ok = insert_detail(database, record, i, error);
     for (size_t i = 0; ok && i < record->attachment_count; i++)
         ok = insert_attachment(database, record, i, error);
-    return ok && insert_end(database, record, error) && seal_append(database, record->run, true, error);
+    return ok && insert_end(database, record, error) && seal_run(database, record, true, error);
 }
 
 bool log_insert_start(struct database *database, struct record *record, struct error *error)
 {
-    return insert_start(database, record, error) && seal_append(database, record->run, false, error);
+    return insert_start(database, record, error) && seal_run(database, record, false, error);
+}
+
+/* Since it began, the log may have been archived, or replaced by one in which its number is another's. */
+static bool find_start_and_finish(struct database *database, struct record *record, struct error *error)
+{
+    if (record->run != 0) {
+        struct query query = query_start(database, "SELECT run FROM run_start WHERE uuid = ?");
+        query_bind_text(&query, record->uuid);
+        query_next(&query);
+        record->run = query_whole(&query);
+        if (!query_finish(&query, error))
+            return false;
+    }
+    return log_insert_run(database, record, error);
 }
 
 static bool transact(bool (*insert)(struct database *, struct record *, struct error *),
                      struct database *database, struct record *record, struct error *error)
 {
-    const int64_t run_before = record->run;
+    const struct record before = *record;
     if (database_begin(database, error) && database_end(database, insert(database, record, error), error))
         return true;
-    record->run = run_before;
+    record->run = before.run;
+    record->logged_us = before.logged_us;
+    record->measured_us = before.measured_us;
     return false;
 }
 
@@ -166,5 +198,5 @@ bool log_start_run(struct database *database, struct record *record, struct erro
 
 bool log_finish_run(struct database *database, struct record *record, struct error *error)
 {
-    return transact(log_insert_run, database, record, error);
+    return transact(find_start_and_finish, database, record, error);
 }

@@ -7,6 +7,10 @@
 #include "base/clock.h"
 #include "base/embedded.h"
 #include "base/file.h"
+#include "db/moved.h"
+#include "db/order.h"
+#include "db/seal.h"
+#include "db/unit.h"
 
 enum {
     APPLICATION_ID = 0x50784761, /* "PxGa" */
@@ -55,13 +59,15 @@ bool database_execute(struct database *database, const char *sql, struct error *
 
 bool database_begin(struct database *database, struct error *error)
 {
+    if (!database_follow(database, error))
+        return false;
     struct query query = query_start(database, "BEGIN IMMEDIATE");
     return query_run(&query, error);
 }
 
 bool database_begin_reading(struct database *database, struct error *error)
 {
-    return database_execute(database, "BEGIN", error);
+    return database_follow(database, error) && database_execute(database, "BEGIN", error);
 }
 
 bool database_end(struct database *database, bool ok, struct error *error)
@@ -72,7 +78,13 @@ bool database_end(struct database *database, bool ok, struct error *error)
     }
     if (!ok && !sqlite3_get_autocommit(database->sqlite))
         sqlite3_exec(database->sqlite, "ROLLBACK", NULL, NULL, NULL);
-    return ok;
+    return ok && database_follow(database, error);
+}
+
+void database_settle(struct database *database)
+{
+    if (database->sqlite)
+        sqlite3_wal_checkpoint_v2(database->sqlite, NULL, SQLITE_CHECKPOINT_PASSIVE, NULL, NULL);
 }
 
 /* db/migrations/N.sql takes the log from format N - 1 to N. NULL beyond the newest. */
@@ -124,14 +136,19 @@ static bool migrate(struct database *database, struct error *error)
         return false;
     int64_t version = 0;
     bool ok = read_version(database, &version, error); /* again: another process may have got here first */
+    const bool is_of_format_1 = version == 1;
     for (; ok && migration(version + 1); version++)
         ok = database_execute(database, migration(version + 1), error);
+    ok = ok && (!is_of_format_1 || seal_upgrade(database, error));
     ok = ok &&
          database_execute(database,
                           pool_format(&database->pool, "PRAGMA application_id = %d; PRAGMA user_version = %d",
                                       APPLICATION_ID, (int)version),
                           error);
-    return database_end(database, ok, error);
+    if (!database_end(database, ok, error))
+        return false;
+    database_settle(database);
+    return true;
 }
 
 static int wait_for_writer(void *unused, int attempts)
@@ -144,12 +161,12 @@ static int wait_for_writer(void *unused, int attempts)
 
 /* Even a reader makes files beside a log. Where it cannot, and no writer has left any, the log is read as it
  * lies. */
-static const char *file_to_open(struct database *database, enum database_access mode)
+static const char *file_to_open(struct database *database)
 {
     struct pool *pool = &database->pool;
     /* Through "./", so that no name can mean a database in memory or a URI. */
     const char *file = path_join(pool, ".", database->path);
-    if (mode != DATABASE_READ || access(path_folder(pool, file), W_OK) == 0 ||
+    if (database->access == DATABASE_APPEND || access(path_folder(pool, file), W_OK) == 0 ||
         file_exists(pool_format(pool, "%s-wal", file)))
         return file;
     struct buffer uri = {0};
@@ -160,32 +177,84 @@ static const char *file_to_open(struct database *database, enum database_access 
     return buffer_finish(&uri, pool);
 }
 
-static bool connect(struct database *database, enum database_access access, struct error *error)
+static bool open_file(struct database *database, const char *file, int flags, struct error *error)
 {
-    if (access == DATABASE_READ && !file_exists(database->path))
-        return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
-    const char *file = file_to_open(database, access);
-    const int flags = SQLITE_OPEN_READWRITE | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX |
-                      (access == DATABASE_APPEND ? SQLITE_OPEN_CREATE : 0);
-    if (sqlite3_open_v2(file, &database->sqlite, flags, NULL) != SQLITE_OK) {
+    flags |= SQLITE_OPEN_READWRITE | SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX;
+    if (sqlite3_open_v2(file, &database->sqlite, flags, NULL) != SQLITE_OK ||
+        unit_add_functions(database->sqlite) != SQLITE_OK ||
+        order_add_functions(database->sqlite) != SQLITE_OK) {
         database_explain(database, error);
         return false;
     }
     sqlite3_busy_handler(database->sqlite, wait_for_writer, NULL);
+    return true;
+}
+
+/* Goes on in a temporary file, which SQLite removes. */
+static bool turn_to_private_copy(struct database *database, struct error *error)
+{
+    struct database copy = {.path = database->path};
+    bool ok = open_file(&copy, "", SQLITE_OPEN_CREATE, error);
+    sqlite3_backup *backup = ok ? sqlite3_backup_init(copy.sqlite, "main", database->sqlite, "main") : NULL;
+    const int code = backup ? sqlite3_backup_step(backup, -1) : SQLITE_NOMEM;
+    sqlite3_backup_finish(backup);
+    if (ok && code != SQLITE_DONE)
+        ok = FAIL(
+            error,
+            "the log %s has an older format, and cannot be copied to read it: %s; free some space in $TMPDIR",
+            database->path, sqlite3_errstr(code));
+    database_disconnect(database);
+    database->sqlite = copy.sqlite;
+    return ok;
+}
+
+static bool bring_up_to_date(struct database *database, struct error *error)
+{
+    const bool must_stay =
+        database->access == DATABASE_PEEK ||
+        (database->access == DATABASE_READ && sqlite3_db_readonly(database->sqlite, "main"));
+    return (!must_stay || turn_to_private_copy(database, error)) && migrate(database, error);
+}
+
+bool database_connect(struct database *database, struct error *error)
+{
+    const bool may_create = database->access == DATABASE_APPEND;
+    if (!file_exists(database->path)) {
+        if (!may_create)
+            return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
+        moved_set_leftovers_aside(database);
+    }
+    if (!open_file(database, file_to_open(database), may_create ? SQLITE_OPEN_CREATE : 0, error))
+        return false;
     sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
     int64_t version = 0;
     if (!read_version(database, &version, error))
         return false;
     sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-    return database_execute(database, "PRAGMA synchronous = FULL", error) &&
-           (!migration(version + 1) || migrate(database, error));
+    if (!database_execute(database, "PRAGMA synchronous = FULL", error) ||
+        (migration(version + 1) && !bring_up_to_date(database, error)))
+        return false;
+    if (may_create)
+        moved_start_watching(database);
+    return true;
+}
+
+void database_disconnect(struct database *database)
+{
+    for (int i = 0; i < database->cached_count; i++)
+        sqlite3_finalize(database->cache[i].statement);
+    sqlite3_close(database->sqlite);
+    database->sqlite = NULL;
+    database->cached_count = 0;
+    database->wal_inode = 0;
 }
 
 struct database *database_open(const char *path, enum database_access access, struct error *error)
 {
     struct database *database = memory_zeroed(1, sizeof *database);
     database->path = pool_text(&database->pool, path);
-    if (connect(database, access, error))
+    database->access = access;
+    if (database_connect(database, error))
         return database;
     database_close(database);
     return NULL;
@@ -193,11 +262,13 @@ struct database *database_open(const char *path, enum database_access access, st
 
 void database_close(struct database *database)
 {
+    struct error error;
     if (!database)
         return;
-    for (int i = 0; i < database->cached_count; i++)
-        sqlite3_finalize(database->cache[i].statement);
-    sqlite3_close(database->sqlite);
+    /* SQLite would close a moved log without its newest commits. */
+    if (database->sqlite && !database_follow(database, &error))
+        database_settle(database);
+    database_disconnect(database);
     pool_free(&database->pool);
     free(database);
 }

@@ -8,15 +8,19 @@
 
 enum database_access {
     DATABASE_READ,   /* it must exist */
+    DATABASE_PEEK,   /* likewise, and an older format is brought up to date only in a private copy */
     DATABASE_APPEND, /* it is made if it does not */
 };
 
-enum { MAX_CACHED_STATEMENTS = 96 };
+enum { MAX_CACHED_STATEMENTS = 160 };
 
 struct database {
     struct pool pool;
     const char *path;
+    enum database_access access;
     sqlite3 *sqlite;
+    uint64_t wal_inode;
+    const char *notice; /* what its user should be told of a move; whoever tells it clears it */
     struct cached_statement {
         const char *sql;
         sqlite3_stmt *statement;
@@ -30,6 +34,18 @@ const char *database_path(const char *path);
 /* Brings an older format up to date. A newer or foreign one is refused untouched. NULL on failure. */
 MUST_CHECK struct database *database_open(const char *path, enum database_access access, struct error *error);
 void database_close(struct database *database);
+
+/* For db/moved.c: the two halves of opening it again. */
+MUST_CHECK bool database_connect(struct database *database, struct error *error);
+void database_disconnect(struct database *database);
+
+/* If a log that is open for appending was moved, deleted or replaced, puts all that it held back at its path
+ * and goes on there. Transactions do this themselves, before and after. */
+MUST_CHECK bool database_follow(struct database *database, struct error *error);
+
+/* Brings the main file up to date without waiting for anyone, so that it is whole even if it is taken from
+ * beside its write-ahead log. */
+void database_settle(struct database *database);
 
 /* Sets the message from SQLite's last error. */
 void database_explain(const struct database *database, struct error *error);

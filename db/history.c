@@ -1,11 +1,16 @@
 #include "db/history.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 #include "base/clock.h"
+#include "db/entry.h"
 
-#define IN_SCOPE "station IS ?1 AND device = ?2 AND mode IS ?3 AND source = ?4 "
-#define TESTS_OF_LOT "FROM runs WHERE lot IS ?5 AND kind = 'test' AND " IN_SCOPE
+/* A kept folder that is inspected again says nothing of the station as it is now. */
+#define IN_SCOPE "station IS ?1 AND device = ?2 AND mode IS ?3 AND source = ?4 AND original_uuid IS NULL "
+#define TESTS_OF_LOT "FROM placed_runs WHERE lot IS ?5 AND kind = 'test' AND " IN_SCOPE
+#define OF_UNIT SAME_SERIAL_SQL("?5", "?7") " AND device = ?2 "
 
 /* Binds ?1 to ?6. */
 static struct query start_in_scope(struct database *database, const char *sql,
@@ -19,20 +24,37 @@ static struct query start_in_scope(struct database *database, const char *sql,
     return query;
 }
 
+static double read_time_s(struct query *query)
+{
+    const char *utc = query_text(query);
+    return utc ? clock_parse_utc_s(utc) : NAN;
+}
+
 bool history_last_check(struct database *database, const struct history_scope *scope, const char *serial,
                         int most_units, struct reference_check *check, struct error *error)
 {
+    if (!database_follow(database, error))
+        return false;
     struct query query = start_in_scope(
         database,
-        "SELECT verdict, started_utc, (SELECT count(*) FROM (SELECT 1 FROM runs WHERE run > checks.run AND "
-        "kind = 'test' AND verdict IN ('PASS', 'FAIL') AND " IN_SCOPE "LIMIT ?6)) "
-        "FROM runs AS checks WHERE serial = ?5 AND kind = 'reference' AND verdict <> 'ABORTED' AND " IN_SCOPE
-        "ORDER BY run DESC LIMIT 1",
+        "SELECT verdict, run, uuid, started_utc, (SELECT max(started_utc) FROM (SELECT started_utc FROM "
+        "run_start "
+        "WHERE logged_us >= checks.logged_us AND station IS ?1 ORDER BY logged_us DESC LIMIT 1000)), "
+        "(SELECT count(*) FROM (SELECT 1 FROM placed_runs WHERE "
+        "logged_us > checks.logged_us AND kind IN ('test', 'study') AND " IS_JUDGED_SQL " AND " IN_SCOPE
+        "LIMIT ?6)) "
+        "FROM (SELECT verdict, run, uuid, started_utc, logged_us FROM placed_runs WHERE " OF_UNIT
+        "AND kind = 'reference' AND verdict <> 'ABORTED' AND " IN_SCOPE "ORDER BY " LATEST_OF_UNIT_FIRST_SQL
+        " LIMIT 1) AS checks",
         scope, serial, most_units);
+    query_bind_whole(&query, scope->serial_case_matters);
     query_next(&query);
     check->verdict = (enum verdict)query_word(&query, verdict_names);
-    const char *started_utc = query_text(&query);
-    check->started_s = started_utc ? clock_parse_utc_s(started_utc) : NAN;
+    check->run = query_whole(&query);
+    const char *uuid = query_text(&query);
+    snprintf(check->uuid, sizeof check->uuid, "%s", uuid ? uuid : "");
+    check->started_s = read_time_s(&query);
+    check->latest_since_s = read_time_s(&query);
     check->units_since = query_whole(&query);
     return query_finish(&query, error);
 }
@@ -40,11 +62,15 @@ bool history_last_check(struct database *database, const struct history_scope *s
 bool history_attempts(struct database *database, const struct history_scope *scope, const char *serial,
                       int *attempts, struct error *error)
 {
-    struct query query = start_in_scope(database,
-                                        "SELECT count(*) FROM runs WHERE serial = ?5 AND device = ?2 AND "
-                                        "mode IS ?3 AND (source = 'sim') = (?4 = 'sim') AND "
-                                        "kind = 'test' AND verdict IN ('PASS', 'FAIL') LIMIT ?6",
-                                        scope, serial, 1);
+    if (!database_follow(database, error))
+        return false;
+    struct query query =
+        start_in_scope(database,
+                       "SELECT count(*) FROM (SELECT measured_us FROM placed_runs WHERE " OF_UNIT
+                       "AND (source = 'sim') = ?6 AND kind = 'test' AND " IS_JUDGED_SQL " UNION "
+                       "SELECT measured_us FROM archived_attempt WHERE " OF_UNIT "AND simulated = ?6)",
+                       scope, serial, strcmp(scope->source, "sim") == 0);
+    query_bind_whole(&query, scope->serial_case_matters);
     query_next(&query);
     *attempts = (int)query_whole(&query);
     return query_finish(&query, error);
@@ -54,8 +80,8 @@ bool history_verdicts(struct database *database, const struct history_scope *sco
                       struct recent_verdicts *recent, struct error *error)
 {
     struct query query = start_in_scope(database,
-                                        "SELECT verdict = 'PASS' " TESTS_OF_LOT
-                                        "AND verdict IN ('PASS', 'FAIL') ORDER BY run DESC LIMIT ?6",
+                                        "SELECT verdict = 'PASS' " TESTS_OF_LOT "AND " IS_JUDGED_SQL
+                                        " ORDER BY logged_us DESC LIMIT ?6",
                                         scope, scope->lot, window);
     *recent = (struct recent_verdicts){0};
     for (; query_next(&query); recent->count++) {
@@ -70,11 +96,12 @@ bool history_shifts(struct database *database, const struct history_scope *scope
 {
     struct query query = start_in_scope(
         database,
-        "WITH first AS (SELECT run " TESTS_OF_LOT "AND verdict = 'PASS' ORDER BY run LIMIT ?6), "
-        "last AS (SELECT run " TESTS_OF_LOT
-        "AND verdict = 'PASS' AND run > (SELECT max(run) FROM first) ORDER BY run DESC LIMIT ?6), "
+        "WITH first AS (SELECT run, logged_us " TESTS_OF_LOT
+        "AND verdict = 'PASS' ORDER BY logged_us LIMIT ?6), "
+        "last AS (SELECT run " TESTS_OF_LOT "AND verdict = 'PASS' AND logged_us > (SELECT max(logged_us) "
+                                            "FROM first) ORDER BY logged_us DESC LIMIT ?6), "
         "early AS (SELECT test, avg(value) AS mean, avg(value * value) AS square FROM run_result WHERE run "
-        "IN first AND coalesce(min, max) NOT NULL GROUP BY test), "
+        "IN (SELECT run FROM first) AND coalesce(min, max) NOT NULL GROUP BY test), "
         "late AS (SELECT test, avg(value) AS mean FROM run_result WHERE run IN last GROUP BY test HAVING "
         "count(value) = ?6) "
         "SELECT test, early.mean, square, late.mean FROM early JOIN late USING (test)",
@@ -92,29 +119,67 @@ bool history_shifts(struct database *database, const struct history_scope *scope
     return query_finish(&query, error);
 }
 
+static double seconds_of(int64_t mark_us)
+{
+    return mark_us ? (double)mark_us / 1e6 : -INFINITY;
+}
+
+bool history_latest_time(struct database *database, const char *station, struct log_time *time,
+                         struct error *error)
+{
+    struct clock_marks marks;
+    if (!database_follow(database, error) || !order_read_clocks(database, station, &marks, error))
+        return false;
+    *time = (struct log_time){.own_s = seconds_of(marks.own_us), .any_s = seconds_of(marks.any_us)};
+    return true;
+}
+
+bool history_confirm_clock(struct database *database, const char *station, const char *name,
+                           struct error *error)
+{
+    if (!database_begin(database, error))
+        return false;
+    const bool ok =
+        order_reset_clocks(database, clock_parse_utc_us(clock_utc_now().text), error) &&
+        history_insert_event(database, station, (struct event){.kind = "clock", .name = name}, error);
+    return database_end(database, ok, error);
+}
+
+bool history_insert_event(struct database *database, const char *station, struct event event,
+                          struct error *error)
+{
+    const struct timestamp now = clock_utc_now();
+    char after_run[24];
+    struct query query = query_start(database, "SELECT seq FROM sqlite_sequence WHERE name = 'run_start'");
+    query_next(&query);
+    snprintf(after_run, sizeof after_run, "%lld", (long long)query_whole(&query));
+    const char *const values[] = {now.text,   station,   event.kind, event.name,
+                                  event.text, after_run, event.cause};
+    return query_finish(&query, error) &&
+           entry_add(database, ENTRY_EVENT, station, values, COUNT_OF(values), error) &&
+           order_mark_clock(database, station, clock_parse_utc_us(now.text), error);
+}
+
 bool history_add_event(struct database *database, const char *station, struct event event,
                        struct error *error)
 {
-    const struct timestamp now = clock_utc_now();
-    struct query query =
-        query_start(database, "INSERT INTO event SELECT ?, ?, ?, ?, ?, coalesce(max(run), 0) FROM run_start");
-    const char *const texts[] = {now.text, station, event.kind, event.name, event.text};
-    for (size_t i = 0; i < COUNT_OF(texts); i++)
-        query_bind_text(&query, texts[i]);
-    return query_run(&query, error);
+    return database_begin(database, error) &&
+           database_end(database, history_insert_event(database, station, event, error), error);
 }
 
 bool history_last_event(struct database *database, const char *station, const char *kind, struct pool *pool,
                         struct event *event, struct error *error)
 {
-    struct query query = query_start(database, "SELECT name, text, utc, after_run FROM event WHERE station "
-                                               "IS ? AND kind = ? ORDER BY rowid DESC LIMIT 1");
+    struct query query =
+        query_start(database, "SELECT name, text, cause, utc, after_run FROM event WHERE station "
+                              "IS ? AND kind = ? ORDER BY " NEWEST_LOGGED_FIRST_SQL " LIMIT 1");
     query_bind_text(&query, station);
     query_bind_text(&query, kind);
     query_next(&query);
     event->kind = kind;
     event->name = pool_text(pool, query_text(&query));
     event->text = pool_text(pool, query_text(&query));
+    event->cause = pool_text(pool, query_text(&query));
     event->utc = pool_text(pool, query_text(&query));
     event->after_run = query_whole(&query);
     return query_finish(&query, error);

@@ -6,20 +6,24 @@
 /* The runs that are alike. NULL matches only NULL. */
 struct history_scope {
     const char *station, *device, *mode, *source, *lot;
+    bool serial_case_matters;
 };
 
 struct reference_check {
     enum verdict verdict; /* VERDICT_NOT_RUN if there has been none */
-    double started_s;
-    int64_t units_since; /* counted up to `most_units` */
+    int64_t run;
+    char uuid[40];
+    double started_s;      /* by the clock as it was then */
+    double latest_since_s; /* the latest start among it and the station's recent runs since */
+    int64_t units_since;   /* tests and study runs, counted up to `most_units` */
 };
 
-/* The unit's newest check that was not aborted. */
+/* The unit's latest check on a rig that was not aborted. */
 MUST_CHECK bool history_last_check(struct database *database, const struct history_scope *scope,
                                    const char *serial, int most_units, struct reference_check *check,
                                    struct error *error);
 
-/* How often a unit has had a PASS or FAIL, on any station. */
+/* How often a unit has had a PASS or FAIL, on any station and in any mode. The same frames count once. */
 MUST_CHECK bool history_attempts(struct database *database, const struct history_scope *scope,
                                  const char *serial, int *attempts, struct error *error);
 
@@ -42,14 +46,33 @@ MUST_CHECK bool history_shifts(struct database *database, const struct history_s
                                struct pool *pool, struct mean_shift **shifts, size_t *count,
                                struct error *error);
 
-/* Something that a person did at a station: a "shift" has an operator and a lot, an "override" a name and a
- * reason. */
+/* A clock that is further behind the log than this has been set back. */
+enum { CLOCK_SLACK_S = 60 };
+
+/* The latest times in the log, in seconds since 1970, or -INFINITY. */
+struct log_time {
+    double own_s; /* by this station's clock */
+    double any_s;
+};
+
+MUST_CHECK bool history_latest_time(struct database *database, const char *station, struct log_time *time,
+                                    struct error *error);
+
+/* Logs that person's word that the clock is right, and that any later time in the log is wrong. */
+MUST_CHECK bool history_confirm_clock(struct database *database, const char *station, const char *name,
+                                      struct error *error);
+
+/* Something that a person did at a station: a "shift" has an operator and a lot, an "override" a name, a
+ * reason and its cause. */
 struct event {
-    const char *kind, *name, *text;
+    const char *kind, *name, *text, *cause;
     const char *utc; /* these two are set by the log */
     int64_t after_run;
 };
 
+/* history_add_event() inside the caller's transaction. */
+MUST_CHECK bool history_insert_event(struct database *database, const char *station, struct event event,
+                                     struct error *error);
 MUST_CHECK bool history_add_event(struct database *database, const char *station, struct event event,
                                   struct error *error);
 

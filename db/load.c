@@ -5,6 +5,8 @@
 
 #include "base/names.h"
 
+#define SELECT_RUN "SELECT run FROM " FILTERED_RUNS_SQL " WHERE "
+
 void run_filter_bind(struct query *query, const struct run_filter *filter)
 {
     const char *const texts[] = {filter->serial,  filter->lot,        filter->device, filter->station,
@@ -20,11 +22,14 @@ bool log_find_runs(struct database *database, const struct run_filter *filter, i
                    struct pool *pool, struct run_list *list, struct error *error)
 {
     /* SQLite uses an index only for a plain condition, so each indexed column has a statement of its own. */
-    const char *sql = "SELECT run FROM runs WHERE " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
-    if (filter->serial)
-        sql = "SELECT run FROM runs WHERE serial = ?1 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
+    const char *sql = SELECT_RUN RUN_FILTER_SQL " ORDER BY " NEWEST_LOGGED_FIRST_SQL " LIMIT ?14";
+    if (filter->run)
+        sql = SELECT_RUN "run = ?12 AND " RUN_FILTER_SQL " LIMIT ?14";
+    else if (filter->serial)
+        sql = SELECT_RUN FILTER_SERIAL_SQL " AND " RUN_FILTER_SQL " ORDER BY " LATEST_OF_UNIT_FIRST_SQL
+                                           " LIMIT ?14";
     else if (filter->lot)
-        sql = "SELECT run FROM runs WHERE lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run DESC LIMIT ?14";
+        sql = SELECT_RUN "lot = ?2 AND " RUN_FILTER_SQL " ORDER BY " NEWEST_LOGGED_FIRST_SQL " LIMIT ?14";
     struct query query = query_start(database, sql);
     run_filter_bind(&query, filter);
     query_bind_whole(&query, limit > 0 ? limit : -1);
@@ -36,6 +41,18 @@ bool log_find_runs(struct database *database, const struct run_filter *filter, i
         list->runs[i] = list->runs[list->count - 1 - i];
         list->runs[list->count - 1 - i] = newer;
     }
+    return query_finish(&query, error);
+}
+
+bool log_find_latest(struct database *database, const struct run_filter *filter, int64_t *run,
+                     struct error *error)
+{
+    struct query query =
+        query_start(database, SELECT_RUN FILTER_SERIAL_SQL " AND " RUN_FILTER_SQL " ORDER BY " IS_JUDGED_SQL
+                                                           " DESC, " LATEST_OF_UNIT_FIRST_SQL " LIMIT 1");
+    run_filter_bind(&query, filter);
+    query_next(&query);
+    *run = query_whole(&query);
     return query_finish(&query, error);
 }
 
@@ -66,20 +83,25 @@ static bool load_heading(struct database *database, struct record *record, struc
 {
     struct query query =
         select_of_run(database,
-                      "SELECT verdict, bin, duration_s, uuid, serial, lot, device, mode, source, kind, "
-                      "station, operator, note, "
-                      "override, started_utc, version, fault, frames_folder FROM runs WHERE run = ?",
+                      "SELECT verdict, bin, duration_s, serial_case_matters, logged_us, measured_us, uuid, "
+                      "serial, lot, device, mode, source, kind, station, operator, note, override, "
+                      "started_utc, version, fault, frames_folder, limits_origin, original_uuid "
+                      "FROM placed_runs WHERE run = ?",
                       record->run);
-    const char **texts[] = {&record->uuid,    &record->serial,   &record->lot,
-                            &record->device,  &record->mode,     &record->source,
-                            &record->kind,    &record->station,  &record->operator_name,
-                            &record->note,    &record->override, &record->started_utc,
-                            &record->version, &record->fault,    &record->frames_folder};
+    const char **texts[] = {&record->uuid,          &record->serial,       &record->lot,
+                            &record->device,        &record->mode,         &record->source,
+                            &record->kind,          &record->station,      &record->operator_name,
+                            &record->note,          &record->override,     &record->started_utc,
+                            &record->version,       &record->fault,        &record->frames_folder,
+                            &record->limits_origin, &record->original_uuid};
     const bool found = query_next(&query);
     record->verdict = (enum verdict)query_word(&query, verdict_names);
     record->aborted = record->verdict == VERDICT_ABORTED;
     record->bin = (int)query_whole(&query);
     record->duration_s = query_number(&query);
+    record->serial_case_matters = query_whole(&query);
+    record->logged_us = query_whole(&query);
+    record->measured_us = query_whole(&query);
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         *texts[i] = pool_text(&record->pool, query_text(&query));
     return query_finish(&query, error) &&

@@ -1,8 +1,8 @@
 /* Finding runs in the log, and reading them back. */
 #pragma once
 
-#include "db/database.h"
-#include "limits/record.h"
+#include "db/order.h"
+#include "db/unit.h"
 
 /* Each member that is NULL, or 0, matches any run. */
 struct run_filter {
@@ -13,15 +13,18 @@ struct run_filter {
     int64_t run, after_run;
 };
 
-/* The filter as a condition on the `runs` view, for use in a statement that binds it first. */
+/* The filter as a condition on FILTERED_RUNS_SQL, for use in a statement that binds it first. */
+#define FILTERED_RUNS_SQL "placed_runs AS runs"
+#define FILTER_SERIAL_SQL SAME_SERIAL_SQL("?1", "is_cased")
 #define RUN_FILTER_SQL \
-    "(?1 IS NULL OR serial = ?1) AND (?2 IS NULL OR lot = ?2) AND (?3 IS NULL OR device = ?3 COLLATE " \
-    "NOCASE) AND " \
+    "(?1 IS NULL OR " FILTER_SERIAL_SQL ") AND (?2 IS NULL OR lot = ?2) AND " \
+    "(?3 IS NULL OR device = ?3 COLLATE NOCASE) AND " \
     "(?4 IS NULL OR station = ?4) AND (?5 IS NULL OR verdict = ?5) AND " \
     "(?6 IS NULL OR source = ?6 OR (?6 = 'real' AND source <> 'sim')) AND " \
     "(?7 IS NULL OR kind = ?7) AND (?8 IS NULL OR started_utc >= ?8) AND " \
     "(?9 IS NULL OR substr(started_utc, 1, length(?9)) <= ?9) AND (?10 IS NULL OR EXISTS " \
-    "(SELECT 1 FROM run_attachment a WHERE a.run = runs.run AND a.name = ?10)) AND run BETWEEN ?12 AND ?13 " \
+    "(SELECT 1 FROM run_attachment a WHERE a.run = runs.run AND a.name = ?10)) AND +run BETWEEN ?12 AND " \
+    "?13 " \
     "AND " \
     "(?11 IS NULL OR mode = ?11 COLLATE NOCASE)"
 
@@ -35,6 +38,11 @@ struct run_list {
 /* The newest `limit` runs that match, or all of them for 0. The list belongs to the pool. */
 MUST_CHECK bool log_find_runs(struct database *database, const struct run_filter *filter, int64_t limit,
                               struct pool *pool, struct run_list *list, struct error *error);
+
+/* The latest result of the unit that the filter names: its last PASS or FAIL, or without one its last run.
+ * `*run` is 0 if nothing matches. */
+MUST_CHECK bool log_find_latest(struct database *database, const struct run_filter *filter, int64_t *run,
+                                struct error *error);
 
 /* `id` is a run's number or its uuid. */
 MUST_CHECK bool log_find_id(struct database *database, const char *id, int64_t *run, struct error *error);

@@ -25,16 +25,40 @@ static const char *shared(struct pool *pool, const char *previous, const char *t
     return labels_equal(previous, text) ? previous : pool_text(pool, text);
 }
 
-#define SELECT_RUNS \
-    "SELECT source = 'sim', run, serial, device, station, mode, operator, started_utc, verdict, bin, " \
-    "override IS NOT NULL FROM runs WHERE "
+static int count_table(struct lot *lot, const char *origin, const char *hash)
+{
+    size_t index = 0;
+    while (index < lot->table_count &&
+           !(labels_equal(lot->tables[index].hash, hash) && labels_equal(lot->tables[index].origin, origin)))
+        index++;
+    if (index == lot->table_count)
+        *POOL_APPEND(&lot->pool, lot->tables, lot->table_count) =
+            (struct lot_table){.origin = pool_text(&lot->pool, origin ? origin : ""),
+                               .hash = pool_text(&lot->pool, hash ? hash : "")};
+    lot->tables[index].runs++;
+    return (int)index;
+}
+
+#define SELECT_RUNS(condition) \
+    "SELECT source = 'sim', run, measured_us, serial, unit_key, device, station, mode, operator, " \
+    "started_utc, verdict, bin, override IS NOT NULL, limits_origin, limits_hash FROM " FILTERED_RUNS_SQL \
+    " WHERE " condition RUN_FILTER_SQL " ORDER BY " LOG_ORDER_SQL
+
+static const char *statement_for(const struct run_filter *filter)
+{
+    if (filter->lot)
+        return SELECT_RUNS("lot = ?2 AND ");
+    /* A shift's runs: those since it began, without older ones that were merged in meanwhile. */
+    if (filter->after_run)
+        return SELECT_RUNS(
+            "logged_us > coalesce((SELECT logged_us FROM run_start WHERE run = ?12 - 1), 0) AND ");
+    return SELECT_RUNS("");
+}
 
 static bool read_runs(struct database *database, struct lot *lot, struct error *error)
 {
     struct pool *pool = &lot->pool;
-    struct query query =
-        query_start(database, lot->filter.lot ? SELECT_RUNS "lot = ?2 AND " RUN_FILTER_SQL " ORDER BY run"
-                                              : SELECT_RUNS RUN_FILTER_SQL " ORDER BY run");
+    struct query query = query_start(database, statement_for(&lot->filter));
     run_filter_bind(&query, &lot->filter);
     struct lot_run run = {0};
     while (query_next(&query)) {
@@ -47,7 +71,9 @@ static bool read_runs(struct database *database, struct lot *lot, struct error *
             *lot = (struct lot){lot->pool, lot->filter, false, lot->run_count};
         lot->is_simulated = is_simulated;
         run.run = query_whole(&query);
+        run.measured_us = query_whole(&query);
         run.serial = pool_text(pool, query_text(&query));
+        run.unit_key = shared(pool, run.serial, query_text(&query));
         run.device = listed(pool, &lot->devices, &lot->device_count, query_text(&query));
         run.station = listed(pool, &lot->stations, &lot->station_count, query_text(&query));
         run.mode = shared(pool, run.mode, query_text(&query));
@@ -56,31 +82,30 @@ static bool read_runs(struct database *database, struct lot *lot, struct error *
         run.verdict = (enum verdict)query_word(&query, verdict_names);
         run.bin = (int)query_whole(&query);
         lot->overridden += query_whole(&query);
+        const char *origin = query_text(&query);
+        run.table = count_table(lot, origin, query_text(&query));
         *POOL_APPEND(pool, lot->runs, lot->run_count) = run;
     }
     return query_finish(&query, error);
 }
 
-static int by_time(const void *left, const void *right)
-{
-    const struct lot_run *a = left;
-    const struct lot_run *b = right;
-    const int order = strcmp(a->started_utc, b->started_utc);
-    return order ? order : (a->run > b->run) - (a->run < b->run);
-}
-
 static int compare_units(const struct lot_run *a, const struct lot_run *b)
 {
-    const int order = strcmp(a->serial, b->serial);
+    const int order = strcmp(a->unit_key, b->unit_key);
     return order ? order : strcmp(a->device, b->device);
 }
 
+/* Within a unit, the reverse of LATEST_OF_UNIT_FIRST_SQL: the runs already lie in LOG_ORDER_SQL. */
 static int by_unit(const void *left, const void *right)
 {
     const struct lot_run *a = *(struct lot_run *const *)left;
     const struct lot_run *b = *(struct lot_run *const *)right;
     const int order = compare_units(a, b);
-    return order ? order : (a > b) - (a < b);
+    if (order)
+        return order;
+    if (a->measured_us != b->measured_us)
+        return a->measured_us > b->measured_us ? 1 : -1;
+    return (a > b) - (a < b);
 }
 
 static int by_first_run(const void *left, const void *right)
@@ -92,17 +117,19 @@ static int by_first_run(const void *left, const void *right)
 
 static void add_unit(struct lot *lot, struct lot_run *const *runs, size_t count)
 {
-    struct lot_unit unit = {0};
+    struct lot_unit unit = {.earliest = runs[0]};
     for (size_t i = 0; i < count; i++) {
-        runs[i]->is_retest = i > 0;
-        if (runs[i]->verdict == VERDICT_PASS || runs[i]->verdict == VERDICT_FAIL)
-            unit = (struct lot_unit){unit.first ? unit.first : runs[i], runs[i],
-                                     unit.has_failed || runs[i]->verdict == VERDICT_FAIL};
-        else
+        runs[i]->next_of_unit = i + 1 < count ? runs[i + 1] : NULL;
+        if (!verdict_is_judged(runs[i]->verdict)) {
             ++*(runs[i]->verdict == VERDICT_ABORTED ? &lot->aborts : &lot->errors);
+            continue;
+        }
+        unit.first = unit.first ? unit.first : runs[i];
+        unit.last = runs[i];
+        unit.has_failed |= runs[i]->verdict == VERDICT_FAIL;
     }
     if (!unit.first) {
-        lot->unjudged_units++;
+        *POOL_APPEND(&lot->pool, lot->unjudged, lot->unjudged_units) = unit;
         return;
     }
     lot->units[lot->unit_count++] = unit;
@@ -115,13 +142,9 @@ bool lot_load(struct database *database, const struct run_filter *filter, struct
               struct error *error)
 {
     *lot = (struct lot){.filter = *filter};
-    lot->filter.kind = "test";
+    lot->filter.kind = filter->kind ? filter->kind : "test";
     if (!read_runs(database, lot, error))
         return false;
-    /* One station's run numbers are in order even if its clock was set back. Merged logs have only their
-     * clocks. */
-    if (lot->station_count > 1)
-        qsort(lot->runs, lot->run_count, sizeof *lot->runs, by_time);
     struct lot_run **sorted = memory_zeroed(lot->run_count, sizeof(struct lot_run *));
     for (size_t i = 0; i < lot->run_count; i++)
         sorted[i] = &lot->runs[i];
@@ -170,9 +193,12 @@ static bool read_results(struct database *database, struct lot *lot, size_t unit
         struct lot_test *test = test_of(lot, run, &result, &next);
         test->first_failures += result.status == STATUS_FAIL && run == lot->units[unit].first;
         test->final_failures += result.status == STATUS_FAIL && run == lot->units[unit].last;
+        if (!bounds_equal(&test->limits, &result.limits)) {
+            test->limits_changed = true;
+            test->other_limits = takes_values ? test->limits : result.limits;
+        }
         if (!takes_values)
             continue;
-        test->limits_changed |= !bounds_equal(&test->limits, &result.limits);
         test->limits = result.limits;
         test->values[unit] = result.value;
     }
@@ -207,7 +233,7 @@ bool lot_require_one_recipe(const struct lot *lot, struct error *error)
         return FAIL(error, "no unit with a PASS or FAIL matches; see `pixgauge log`");
     const struct lot_run *first = lot->units[0].first;
     for (const struct lot_run *run = lot->runs; run < lot->runs + lot->run_count; run++) {
-        if (run->verdict != VERDICT_PASS && run->verdict != VERDICT_FAIL)
+        if (!verdict_is_judged(run->verdict))
             continue;
         if (run->device != first->device)
             return FAIL(error, "these runs are of both %s and %s; choose one with --device", first->device,

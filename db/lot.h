@@ -1,27 +1,36 @@
-/* A selection of runs, gathered by unit. A unit is a part and a serial. */
+/* A selection of runs, gathered by unit as db/unit.h says and in the order that db/order.h gives. */
 #pragma once
 
 #include "db/load.h"
 
 struct lot_run {
-    int64_t run;
-    const char *serial, *device, *mode, *station, *operator_name, *started_utc;
+    int64_t run, measured_us;
+    const char *serial, *unit_key, *device, *mode, *station, *operator_name, *started_utc;
+    const struct lot_run *next_of_unit; /* the unit's following run here, of any verdict */
     enum verdict verdict;
     int bin;
-    bool is_retest; /* the unit has an earlier run here, of any verdict */
+    int table; /* among the lot's */
 };
 
-/* Its first and last PASS or FAIL, which are often the same run. */
 struct lot_unit {
-    const struct lot_run *first, *last;
+    const struct lot_run *earliest; /* of any verdict */
+    const struct lot_run *first,
+        *last;       /* with a PASS or FAIL; often the same run, and NULL if it is unjudged */
     bool has_failed; /* in any run */
+};
+
+/* A limit table as some of the runs used it. Either text is "" if the log does not say. */
+struct lot_table {
+    const char *origin, *hash;
+    size_t runs;
 };
 
 struct lot_test {
     const char *device, *mode, *name, *unit;
     int number;
-    struct bounds limits; /* as last applied */
-    bool limits_changed;
+    struct bounds limits;       /* as last applied to the values below */
+    bool limits_changed;        /* in any run that is a unit's first or last */
+    struct bounds other_limits; /* the last that differed */
     size_t first_failures, final_failures;
     double *values; /* one for each unit; NAN where there is none */
 };
@@ -33,10 +42,14 @@ struct lot {
     bool is_simulated;
     size_t simulated_left_out;
 
-    struct lot_run *runs; /* oldest first */
+    struct lot_run *runs; /* as they were logged */
     size_t run_count, errors, aborts, overridden;
-    struct lot_unit *units; /* in the order of their first verdict */
-    size_t unit_count, first_passes, final_passes, retested_units, unjudged_units;
+    struct lot_unit *units; /* those with a verdict, in the order of their first */
+    size_t unit_count, first_passes, final_passes, retested_units;
+    struct lot_unit *unjudged;
+    size_t unjudged_units;
+    struct lot_table *tables;
+    size_t table_count;
     const char **devices, **stations;
     size_t device_count, station_count;
 
@@ -44,8 +57,8 @@ struct lot {
     size_t test_count;
 };
 
-/* Only test runs count, and simulated ones only where there is no real one. Call lot_free() whatever the
- * outcome. */
+/* Only runs of the filter's kind count, by default tests, and simulated ones only where there is no real one.
+ * Call lot_free() whatever the outcome. */
 MUST_CHECK bool lot_load(struct database *database, const struct run_filter *filter, struct lot *lot,
                          struct error *error);
 

@@ -1,21 +1,28 @@
 #include "db/lot_plan.h"
 
 #include "base/clock.h"
+#include "base/number.h"
+#include "db/entry.h"
 
 bool lot_plan_store(struct database *database, const char *lot, const struct lot_plan *plan,
                     struct error *error)
 {
     const struct sampling_request *request = &plan->sampling.request;
     const struct timestamp now = clock_utc_now();
-    struct query query = query_start(database, "INSERT INTO lot_plan VALUES (?, ?, ?, ?, ?, ?, ?)");
-    query_bind_text(&query, lot);
-    query_bind_text(&query, now.text);
-    query_bind_text(&query, plan->supplier);
-    query_bind_whole(&query, request->lot_size);
-    query_bind_number(&query, request->aql);
-    query_bind_text(&query, inspection_level_names[request->level]);
-    query_bind_whole(&query, request->tightened);
-    return query_run(&query, error);
+    struct pool pool = {0};
+    const char *const values[] = {lot,
+                                  now.text,
+                                  plan->supplier,
+                                  pool_format(&pool, "%lld", (long long)request->lot_size),
+                                  pool_text(&pool, number_exact(request->aql).text),
+                                  inspection_level_names[request->level],
+                                  request->tightened ? "1" : "0"};
+    const bool ok =
+        database_begin(database, error) &&
+        database_end(database, entry_add(database, ENTRY_LOT_PLAN, lot, values, COUNT_OF(values), error),
+                     error);
+    pool_free(&pool);
+    return ok;
 }
 
 bool lot_plan_load(struct database *database, const char *lot, struct pool *pool, struct lot_plan *plan,

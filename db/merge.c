@@ -1,5 +1,6 @@
 #include "base/clock.h"
 #include "db/append.h"
+#include "db/entry.h"
 #include "db/load.h"
 #include "db/upkeep.h"
 
@@ -47,25 +48,20 @@ static bool merge_runs(struct database *into, struct database *from, int64_t *co
     return query_finish(&source, error) && ok;
 }
 
-static bool copy_rows(struct database *into, const char *insert, struct database *from, const char *select,
-                      struct error *error)
+static bool merge_clocks(struct database *into, struct database *from, struct error *error)
 {
-    struct query source = query_start(from, select);
-    bool ok = database_begin(into, error);
+    struct query source = query_start(from, "SELECT station, latest_us FROM station_clock");
+    bool ok = true;
     while (ok && query_next(&source)) {
-        struct query query = query_start(into, insert);
-        for (int column = 0; column < sqlite3_column_count(source.statement); column++)
-            query_bind_text(&query, query_text(&source));
-        ok = query_run(&query, error);
+        const char *station = query_text(&source);
+        ok = order_mark_clock(into, station, query_whole(&source), error);
     }
-    return database_end(into, query_finish(&source, error) && ok, error);
+    return query_finish(&source, error) && ok;
 }
 
 bool log_merge(struct database *into, struct database *from, int64_t *copied, struct error *error)
 {
-    return merge_runs(into, from, copied, error) &&
-           copy_rows(into, "INSERT OR IGNORE INTO lot_plan VALUES (?, ?, ?, ?, ?, ?, ?)", from,
-                     "SELECT * FROM lot_plan", error) &&
-           copy_rows(into, "INSERT OR IGNORE INTO event VALUES (?, ?, ?, ?, ?, 0)", from,
-                     "SELECT utc, station, kind, name, text FROM event WHERE kind = 'override'", error);
+    if (!merge_runs(into, from, copied, error) || !database_begin(into, error))
+        return false;
+    return database_end(into, entries_merge(into, from, error) && merge_clocks(into, from, error), error);
 }

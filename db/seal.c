@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "db/entry.h"
+
 /* These are part of the format: a later version may add to a run, but must hash these as they stand. */
 static const char *const sealed_rows[] = {
     ("SELECT run, uuid, serial, lot, device, mode, source, station, operator, note, kind, override, "
@@ -17,6 +19,15 @@ static const char *const sealed_rows[] = {
     "SELECT kind, subject, name, text, number FROM run_detail WHERE run = ? ORDER BY position",
     "SELECT name, bytes FROM run_attachment WHERE run = ? ORDER BY position",
 };
+
+#define FORMAT_2_COLUMNS \
+    "serial_key, serial_form, serial_case_matters, logged_us, measured_us, original_uuid, limits_origin"
+static const char sealed_place[] = "SELECT " FORMAT_2_COLUMNS " FROM run_start WHERE run = ?";
+static const char upgraded_places[] =
+    "SELECT run, " FORMAT_2_COLUMNS " FROM run_start WHERE run <= ? ORDER BY run";
+static const char archived_attempts[] = "SELECT ?, NULL, NULL, NULL, NULL UNION ALL SELECT * FROM (SELECT "
+                                        "serial_key, measured_us, serial_form, device, simulated FROM "
+                                        "archived_attempt ORDER BY 1, 2, 3, 4, 5)";
 
 /* Its type, then eight bytes of number or length, then any text. */
 static void hash_column(SHA2_CTX *context, sqlite3_stmt *statement, int column)
@@ -40,27 +51,65 @@ static void hash_column(SHA2_CTX *context, sqlite3_stmt *statement, int column)
         SHA256Update(context, bytes, word);
 }
 
-bool seal_compute(struct database *database, const struct seal *previous, int64_t run, bool is_whole,
-                  struct seal *seal, struct error *error)
+/* `id` is for the statement's one parameter, if it has one. */
+static bool hash_rows(SHA2_CTX *context, struct database *database, const char *sql, int64_t id,
+                      struct error *error)
 {
+    struct query query = query_start(database, sql);
+    if (sqlite3_bind_parameter_count(query.statement) > 0)
+        query_bind_whole(&query, id);
+    while (query_next(&query))
+        for (int column = 0; column < sqlite3_column_count(query.statement); column++)
+            hash_column(context, query.statement, column);
+    SHA256Update(context, (const uint8_t *)"", 1);
+    return query_finish(&query, error);
+}
+
+static bool is_of(struct link link, const char *subject)
+{
+    return link.subject && strcmp(link.subject, subject) == 0;
+}
+
+enum { MAX_PARTS = COUNT_OF(sealed_rows) + ENTRY_KINDS };
+
+/* The statements that give what a link covers. Returns how many. */
+static size_t list_parts(struct link link, const char *parts[MAX_PARTS])
+{
+    size_t count = 0;
+    if (is_of(link, SEAL_OF_RUN) || is_of(link, SEAL_OF_FORMAT_1_RUN))
+        for (; count < (link.is_whole ? COUNT_OF(sealed_rows) : 1); count++)
+            parts[count] = sealed_rows[count];
+    if (is_of(link, SEAL_OF_RUN))
+        parts[count++] = sealed_place;
+    if (is_of(link, SEAL_OF_ARCHIVE))
+        parts[count++] = archived_attempts;
+    if (is_of(link, SEAL_OF_UPGRADE)) {
+        parts[count++] = upgraded_places;
+        parts[count++] = entry_tables[ENTRY_LOT_PLAN].select_unsealed;
+        parts[count++] = entry_tables[ENTRY_EVENT].select_unsealed;
+    }
+    for (int kind = 0; kind < ENTRY_KINDS; kind++)
+        if (is_of(link, entry_tables[kind].name))
+            parts[count++] = entry_tables[kind].select_sealed;
+    return count;
+}
+
+bool seal_compute(struct database *database, const struct seal *previous, struct link link, struct seal *seal,
+                  struct error *error)
+{
+    const char *parts[MAX_PARTS];
+    const size_t count = list_parts(link, parts);
     SHA2_CTX context;
     SHA256Init(&context);
     SHA256Update(&context, (const uint8_t *)previous->hash, strlen(previous->hash));
-    for (size_t table = 0; table < (is_whole ? COUNT_OF(sealed_rows) : 1); table++) {
-        struct query query = query_start(database, sealed_rows[table]);
-        query_bind_whole(&query, run);
-        while (query_next(&query))
-            for (int column = 0; column < sqlite3_column_count(query.statement); column++)
-                hash_column(&context, query.statement, column);
-        SHA256Update(&context, (const uint8_t *)"", 1);
-        if (!query_finish(&query, error))
+    for (size_t i = 0; i < count; i++)
+        if (!hash_rows(&context, database, parts[i], link.run ? link.run : link.entry, error))
             return false;
-    }
     SHA256End(&context, seal->hash);
     return true;
 }
 
-bool seal_append(struct database *database, int64_t run, bool is_whole, struct error *error)
+bool seal_append(struct database *database, struct link link, struct error *error)
 {
     struct seal previous;
     struct seal seal;
@@ -68,11 +117,24 @@ bool seal_append(struct database *database, int64_t run, bool is_whole, struct e
     query_next(&query);
     const char *last = query_text(&query);
     snprintf(previous.hash, sizeof previous.hash, "%s", last ? last : "");
-    if (!query_finish(&query, error) || !seal_compute(database, &previous, run, is_whole, &seal, error))
+    if (!query_finish(&query, error) || !seal_compute(database, &previous, link, &seal, error))
         return false;
-    query = query_start(database, "INSERT INTO seal (run, is_whole, hash) VALUES (?, ?, ?)");
-    query_bind_whole(&query, run);
-    query_bind_whole(&query, is_whole);
+    query = query_start(
+        database, "INSERT INTO seal (subject, run, is_whole, entry, hash) VALUES (?, ?, ?, nullif(?, 0), ?)");
+    query_bind_text(&query, link.subject);
+    query_bind_whole(&query, link.run);
+    query_bind_whole(&query, link.is_whole);
+    query_bind_whole(&query, link.entry);
     query_bind_text(&query, seal.hash);
     return query_run(&query, error);
+}
+
+bool seal_upgrade(struct database *database, struct error *error)
+{
+    struct query query = query_start(database, "SELECT max(run), max(run) NOT NULL OR EXISTS (SELECT 1 FROM "
+                                               "lot_plan UNION ALL SELECT 1 FROM event) FROM run_start");
+    query_next(&query);
+    const struct link link = {.subject = SEAL_OF_UPGRADE, .entry = query_whole(&query)};
+    const bool has_contents = query_whole(&query);
+    return query_finish(&query, error) && (!has_contents || seal_append(database, link, error));
 }

@@ -1,4 +1,4 @@
-/* The hash chain. Each commit of a run adds a link: SHA-256 of the link before and of the run's rows. */
+/* The hash chain. Each commit adds a link: SHA-256 of the link before and of the rows that it covers. */
 #pragma once
 
 #include "db/database.h"
@@ -9,9 +9,25 @@ struct seal {
     char hash[SEAL_TEXT_BYTES];
 };
 
-/* Inside the transaction that wrote the run's start, or all of it. */
-MUST_CHECK bool seal_append(struct database *database, int64_t run, bool is_whole, struct error *error);
+/* A link's subject is one of these, or the name of a table of entries. */
+#define SEAL_OF_RUN "run"
+#define SEAL_OF_FORMAT_1_RUN "run_1"
+#define SEAL_OF_UPGRADE "upgrade" /* what format 1 left outside its chain, for the runs up to `entry` */
+#define SEAL_OF_ARCHIVE "archive" /* the attempts of archived runs, whose numbers go up to `entry` */
 
-/* What the link after `previous` is for the run as it now stands. */
-MUST_CHECK bool seal_compute(struct database *database, const struct seal *previous, int64_t run,
-                             bool is_whole, struct seal *seal, struct error *error);
+struct link {
+    const char *subject;
+    int64_t run;   /* 0 unless the subject is a run */
+    bool is_whole; /* otherwise only the run's start */
+    int64_t entry;
+};
+
+/* Inside the transaction that wrote what it covers. */
+MUST_CHECK bool seal_append(struct database *database, struct link link, struct error *error);
+
+/* What the link after `previous` is for those rows as they now stand. */
+MUST_CHECK bool seal_compute(struct database *database, const struct seal *previous, struct link link,
+                             struct seal *seal, struct error *error);
+
+/* Ends the migration from format 1. */
+MUST_CHECK bool seal_upgrade(struct database *database, struct error *error);

@@ -21,9 +21,21 @@ struct log_check {
 MUST_CHECK bool log_check(struct database *database, const char *known_head, struct log_check *check,
                           struct error *error);
 
+/* How far a chain has been found sound. Start from {0}. */
+struct checked_chain {
+    int64_t position;
+    struct seal seal;
+};
+
+/* Fails, saying that it is therefore not `done`, unless the log is as it was written. If the chain still
+ * passes through `checked`, which may be NULL, only the links after that are looked at; it is then moved on.
+ */
+MUST_CHECK bool log_require_sound(struct database *database, struct checked_chain *checked, const char *done,
+                                  struct error *error);
+
 /* The copy appears whole or not at all. */
 MUST_CHECK bool log_backup(struct database *database, const char *path, struct error *error);
 
-/* Adds the runs that `into` lacks, by uuid, and finishes those that it has only the start of. Also the lots'
- * plans and the events. */
+/* Adds the runs that `into` lacks, by uuid, and finishes those that it has only the start of. Also the
+ * entries. Runs keep their places in order, so logs may be merged in any order. */
 MUST_CHECK bool log_merge(struct database *into, struct database *from, int64_t *copied, struct error *error);

@@ -37,6 +37,13 @@ const char *record_new_uuid(struct pool *pool)
                        (unsigned long long)(random[1] >> 16));
 }
 
+const char *record_new_serial_prefix(struct pool *pool, bool is_simulated)
+{
+    const char *uuid = record_new_uuid(pool);
+    return pool_format(pool, "%s-%04lX-", is_simulated ? "SIM" : "UNIT",
+                       strtoul(uuid + strlen(uuid) - 4, NULL, 16));
+}
+
 void record_stamp(struct record *record)
 {
     record->uuid = record_new_uuid(&record->pool);

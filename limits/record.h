@@ -49,10 +49,15 @@ struct record {
     int64_t run; /* 0 until it is in the log */
     const char *uuid, *started_utc, *version;
     const char *serial, *lot, *device, *mode, *source, *station, *operator_name, *note;
-    const char *kind;     /* "test", which alone counts towards yield; "calibration", "reference" or "emva" */
-    const char *override; /* who let the station test while it was not to be trusted, and why */
+    bool serial_case_matters;
+    int64_t logged_us, measured_us; /* its place in order, which the log gives it; see db/order.h */
+    const char *original_uuid;      /* the run whose kept frames this one judges again, or NULL */
+    const char
+        *kind; /* "test", which alone counts towards yield; "calibration", "reference", "study" or "emva" */
+    const char *override;      /* who let the station test while it was not to be trusted, and why */
     const char *serial_prefix; /* for a serial that the log is to number */
     const char *profile_text, *limits_text;
+    const char *limits_origin; /* the table's path, or that it is built in */
     const char *frames_folder;
     const char *tables_folder, *later_problem; /* from after the run was logged, so only shown */
 
@@ -73,6 +78,11 @@ struct record {
 /* Gives the run its id and its starting time. */
 void record_stamp(struct record *record);
 const char *record_new_uuid(struct pool *pool);
+
+/* For one command's numbered units. It is random, since a log that was restored or begun anew gives the same
+ * numbers again. */
+const char *record_new_serial_prefix(struct pool *pool, bool is_simulated);
+
 void record_free(struct record *record);
 
 /* These copy what they are given. */
@@ -88,6 +98,11 @@ const struct result *record_find_result(const struct record *record, const char 
 const struct attachment *record_find_attachment(const struct record *record, const char *name);
 
 bool record_is_simulated(const struct record *record);
+
+static inline bool verdict_is_judged(enum verdict verdict)
+{
+    return verdict == VERDICT_PASS || verdict == VERDICT_FAIL;
+}
 
 /* Sets x, y, width and height. False if the detail is no defect. */
 bool detail_defect_box(const struct detail *detail, int box[4]);

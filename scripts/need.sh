@@ -6,10 +6,10 @@ packages_for() {
     case $1 in
     build) echo gcc libc6-dev make pkg-config libsqlite3-dev libcsv-dev libinih-dev libjansson-dev libxxhash-dev \
         libgsl-dev libpng-dev libtiff-dev libcfitsio-dev libserialport-dev libaravis-dev libusb-1.0-0-dev \
-        zlib1g-dev libmd-dev libmicrohttpd-dev libpq-dev ;;
+        zlib1g-dev libmd-dev libmicrohttpd-dev libpq-dev libutf8proc-dev ;;
     test)
         echo libcmocka-dev python3-pytest python3-pytest-xdist python3-numpy python3-pil python3-tifffile xxhash \
-            python3-selenium postgresql procps time
+            python3-selenium postgresql procps time faketime
         # Ubuntu has Chromium only as a snap; there the browser test is skipped unless that is installed.
         grep -qi '^ID.*ubuntu' /etc/os-release 2>/dev/null || echo chromium chromium-driver
         ;;

@@ -16,8 +16,20 @@ struct database *journal_database(struct journal *journal, struct error *error)
     return journal->database;
 }
 
+static void tell_notice(struct database *database)
+{
+    if (!database || !database->notice)
+        return;
+    terminal_complain(database->notice);
+    database->notice = NULL;
+}
+
 void journal_close(struct journal *journal)
 {
+    struct error error;
+    if (journal->database && !database_follow(journal->database, &error))
+        terminal_complain(error.message);
+    tell_notice(journal->database);
     database_close(journal->database);
     journal->database = NULL;
 }
@@ -49,8 +61,11 @@ struct record journal_new_record(const struct journal *journal, const char *seri
 void journal_begin(struct journal *journal, struct record *record)
 {
     struct error error;
-    if (journal_database(journal, &error) && log_start_run(journal->database, record, &error))
+    journal->may_pause = record->serial || !record_is_simulated(record);
+    if (journal_database(journal, &error) && log_start_run(journal->database, record, &error)) {
+        tell_notice(journal->database);
         return;
+    }
     journal_close(journal);
     record_fault(record, error.message);
     if (!record->serial)
@@ -61,8 +76,13 @@ void journal_conclude(struct journal *journal, struct record *record)
 {
     struct error error;
     judge_record(record);
-    if (journal_database(journal, &error) && log_finish_run(journal->database, record, &error))
+    if (journal_database(journal, &error) && log_finish_run(journal->database, record, &error)) {
+        /* While a station waits for its next unit, someone may well copy or move the file. */
+        if (journal->may_pause)
+            database_settle(journal->database);
+        tell_notice(journal->database);
         return;
+    }
     journal_close(journal);
     record->run = 0;
     record_fault(record, error.message);

@@ -14,6 +14,7 @@ struct journal {
     const char *path;
     struct run_labels labels;
     struct database *database;
+    bool may_pause; /* after the run in progress */
 };
 
 /* NULL on failure. */

@@ -23,7 +23,7 @@ enum record_type {
 };
 
 enum { HEAD = 1, SITE = 1, ALL_HEADS = 255, MAX_TEXT = 255, MIR_UNUSED_TEXTS = 17 };
-enum { TEST_RESULT_INVALID = 0x02, TEST_NOT_EXECUTED = 0x10, TEST_NO_VERDICT = 0x40, TEST_FAILED = 0x80 };
+enum { TEST_NO_VERDICT = 0x40, TEST_FAILED = 0x80 };
 enum { PARM_HIGH = 0x08, PARM_LOW = 0x10, PARM_EQUAL_LOW_PASSES = 0x40, PARM_EQUAL_HIGH_PASSES = 0x80 };
 enum { OPT_RESERVED_AND_NO_SPECS = 0x0E, OPT_NO_LOW_LIMIT = 0x40, OPT_NO_HIGH_LIMIT = 0x80 };
 enum { PART_RETEST = 0x01, PART_ABNORMAL_END = 0x04, PART_FAILED = 0x08, PART_NO_VERDICT = 0x10 };
@@ -42,7 +42,7 @@ struct stdf {
     struct synopsis *tests;
     size_t test_count, next_test;
     uint32_t *bins;
-    uint32_t retests, good;
+    uint32_t parts, retests, good;
 };
 
 static void put_whole(struct stdf *stdf, int bytes, uint32_t value)
@@ -152,8 +152,6 @@ static void count_result(struct stdf *stdf, const struct result *result)
 
 static unsigned test_flags(const struct result *result)
 {
-    if (isnan(result->value))
-        return TEST_RESULT_INVALID | TEST_NOT_EXECUTED | TEST_NO_VERDICT;
     if (result->status == STATUS_FAIL)
         return TEST_FAILED;
     return result->status == STATUS_PASS || result->status == STATUS_MARGINAL ? 0 : TEST_NO_VERDICT;
@@ -191,32 +189,40 @@ static void write_result(struct stdf *stdf, const struct result *result)
     put_real(stdf, 0);     /* LO_SPEC */
     put_real(stdf, 0);     /* HI_SPEC */
     end_record(stdf, PTR);
-    count_result(stdf, result);
 }
 
-static void write_part(struct stdf *stdf, const struct record *record, bool is_retest)
+static void write_part(struct stdf *stdf, const struct record *record, const char *part_id, bool is_retest)
 {
     /* A reader that overlooks "no verdict" still sees a unit that did not pass. */
     unsigned flags = PART_ABNORMAL_END | PART_NO_VERDICT | PART_FAILED;
-    if (record->verdict == VERDICT_PASS || record->verdict == VERDICT_FAIL)
+    if (verdict_is_judged(record->verdict))
         flags = record->verdict == VERDICT_FAIL ? PART_FAILED : 0;
     put_site(stdf, HEAD);
     end_record(stdf, PIR);
-    for (size_t i = 0; i < record->result_count; i++)
-        write_result(stdf, &record->results[i]);
+    /* A test without a value has no PTR: readers take its result for a number, whatever its flags say. */
+    uint32_t executed = 0;
+    for (const struct result *result = record->results; result < record->results + record->result_count;
+         result++) {
+        count_result(stdf, result);
+        if (isnan(result->value))
+            continue;
+        write_result(stdf, result);
+        executed++;
+    }
     put_site(stdf, HEAD);
     put_whole(stdf, 1, flags | (is_retest ? PART_RETEST : 0));
-    put_whole(stdf, 2, (uint32_t)record->result_count);
+    put_whole(stdf, 2, executed);    /* NUM_TEST */
     put_whole(stdf, 2, record->bin); /* HARD_BIN */
     put_whole(stdf, 2, record->bin); /* SOFT_BIN */
     put_whole(stdf, 4, 0x80008000);  /* X_COORD and Y_COORD: none */
     put_whole(stdf, 4,
               record->duration_s > 0 ? (uint32_t)fmin(record->duration_s * 1000 + 0.5, UINT32_MAX) : 0);
-    put_text(stdf, record->serial);
+    put_text(stdf, part_id);
     put_text(stdf, verdict_names[record->verdict]);
     put_whole(stdf, 1, 0); /* PART_FIX */
     end_record(stdf, PRR);
     stdf->bins[record->bin & MAX_BIN]++;
+    stdf->parts++;
     stdf->retests += is_retest;
     stdf->good += record->verdict == VERDICT_PASS;
 }
@@ -253,14 +259,14 @@ static void write_bins(struct stdf *stdf, enum record_type type)
     }
 }
 
-static void write_closing(struct stdf *stdf, const struct lot *lot, double finished_s)
+static void write_closing(struct stdf *stdf, double finished_s)
 {
     for (size_t i = 0; i < stdf->test_count; i++)
         write_synopsis(stdf, &stdf->tests[i]);
     write_bins(stdf, HBR);
     write_bins(stdf, SBR);
     put_site(stdf, ALL_HEADS);
-    put_whole(stdf, 4, (uint32_t)lot->run_count);
+    put_whole(stdf, 4, stdf->parts);
     put_whole(stdf, 4, stdf->retests);
     put_whole(stdf, 4, stdf->bins[BIN_ERROR]); /* ABRT_CNT */
     put_whole(stdf, 4, stdf->good);
@@ -270,6 +276,47 @@ static void write_closing(struct stdf *stdf, const struct lot *lot, double finis
     put_whole(stdf, 1, ' '); /* DISP_COD */
     put_whole(stdf, 2, 0);   /* USR_DESC and EXC_DESC, both empty */
     end_record(stdf, MRR);
+}
+
+/* What one place in the file holds; nothing if its run is NULL. */
+struct part {
+    const struct lot_run *run;
+    const struct lot_unit *unit;
+};
+
+/* A later part supersedes an earlier one of the same id, so a unit's runs take its places in the lot in their
+ * own order. An ERROR or ABORTED run after a verdict is left out, as the format cannot say that it counts for
+ * nothing. */
+static void place_unit(const struct lot *lot, const struct lot_unit *unit, struct part *parts)
+{
+    struct pool pool = {0};
+    size_t *places = NULL;
+    size_t count = 0;
+    for (const struct lot_run *run = unit->earliest; run; run = run->next_of_unit) {
+        size_t at = count;
+        POOL_APPEND(&pool, places, count)[0] = 0;
+        for (; at > 0 && lot->runs + places[at - 1] > run; at--)
+            places[at] = places[at - 1];
+        places[at] = (size_t)(run - lot->runs);
+    }
+    bool has_verdict = false;
+    const struct lot_run *run = unit->earliest;
+    for (size_t i = 0; i < count && run; i++, run = run->next_of_unit) {
+        if (verdict_is_judged(run->verdict) || !has_verdict)
+            parts[places[i]] = (struct part){.run = run, .unit = unit};
+        has_verdict |= verdict_is_judged(run->verdict);
+    }
+    pool_free(&pool);
+}
+
+static const struct part *place_parts(struct pool *pool, const struct lot *lot)
+{
+    struct part *parts = pool_zeroed(pool, lot->run_count, sizeof *parts);
+    for (size_t i = 0; i < lot->unit_count; i++)
+        place_unit(lot, &lot->units[i], parts);
+    for (size_t i = 0; i < lot->unjudged_units; i++)
+        place_unit(lot, &lot->unjudged[i], parts);
+    return parts;
 }
 
 bool export_stdf(struct database *database, const struct lot *lot, FILE *stream, struct error *error)
@@ -293,14 +340,17 @@ bool export_stdf(struct database *database, const struct lot *lot, FILE *stream,
         record.started_utc = lot->runs[0].started_utc;
     write_opening(&stdf, lot, &record);
     double finished_s = lot->run_count ? 0 : clock_parse_utc_s(clock_utc_now().text);
-    for (size_t i = 0; ok && i < lot->run_count; i++) {
+    const struct part *parts = place_parts(&stdf.pool, lot);
+    for (const struct part *part = parts; ok && part < parts + lot->run_count; part++) {
+        if (!part->run)
+            continue;
         record_free(&record);
-        ok = log_load_run(database, lot->runs[i].run, PART_RESULTS, &record, error);
-        write_part(&stdf, &record, lot->runs[i].is_retest);
-        finished_s =
-            fmax(finished_s, clock_parse_utc_s(lot->runs[i].started_utc) + fmax(record.duration_s, 0));
+        ok = log_load_run(database, part->run->run, PART_RESULTS, &record, error);
+        /* One spelling for all of a unit's runs, or a reader would take them for several. */
+        write_part(&stdf, &record, part->unit->earliest->serial, part->run != part->unit->earliest);
+        finished_s = fmax(finished_s, clock_parse_utc_s(part->run->started_utc) + fmax(record.duration_s, 0));
     }
-    write_closing(&stdf, lot, finished_s);
+    write_closing(&stdf, finished_s);
     record_free(&record);
     buffer_free(&stdf.record);
     pool_free(&stdf.pool);

@@ -78,16 +78,10 @@ static enum exit_status back_up(const void *values, struct operands operands)
 static bool merge_file(struct database *into, const char *path, bool as_json, struct error *error)
 {
     const struct terminal terminal = terminal_of(stdout);
-    struct log_check check = {0};
     int64_t copied = 0;
-    struct database *from = database_open(path, DATABASE_READ, error);
+    struct database *from = database_open(path, DATABASE_PEEK, error);
     const bool ok =
-        from && log_check(from, NULL, &check, error) &&
-        (check.finding_count == 0 ||
-         FAIL(error,
-              "%s is not as pixgauge wrote it, so it is not merged; see `pixgauge db check --db` on it",
-              path)) &&
-        log_merge(into, from, &copied, error);
+        from && log_require_sound(from, NULL, "merged", error) && log_merge(into, from, &copied, error);
     if (ok && as_json) {
         json_print_line(stdout,
                         json_pack("{sosI}", "from", json_of_text(path), "copied", (json_int_t)copied));
@@ -96,7 +90,6 @@ static bool merge_file(struct database *into, const char *path, bool as_json, st
         printf(": runs copied: %lld\n", (long long)copied);
     }
     database_close(from);
-    pool_free(&check.pool);
     return ok;
 }
 

@@ -87,11 +87,13 @@ def test_stdf_fields(lot):
     def column(record, field):
         return [each[field] for each in records if each["record"] == record]
 
-    assert [each["record"] for each in records] == ["FAR", "MIR", *["PIR", "PTR", "PRR"] * 8, "TSR", *["HBR"] * 4, *["SBR"] * 4,
-                                                    "PCR", "MRR"]
-    assert column("PTR", "TEST_FLG") == [0, 0x80, 0, 0x52, 0, 0x80, 0x52, 0x80]
-    assert column("PTR", "PARM_FLG") == [0xC0, 0xC8, 0xC0, 0xC0, 0xC0, 0xD0, 0xC0, 0x08]
-    assert column("PTR", "OPT_FLAG") == [0x0E] * 7 + [0x4E]
+    judged, unmeasured = ["PIR", "PTR", "PRR"], ["PIR", "PRR"]
+    assert [each["record"] for each in records] == ["FAR", "MIR", *judged * 3, *unmeasured, *judged * 2, *unmeasured, *judged, "TSR",
+                                                    *["HBR"] * 4, *["SBR"] * 4, "PCR", "MRR"]
+    assert column("PTR", "TEST_FLG") == [0, 0x80, 0, 0, 0x80, 0x80]
+    assert column("PTR", "PARM_FLG") == [0xC0, 0xC8, 0xC0, 0xC0, 0xD0, 0x08]
+    assert column("PTR", "OPT_FLAG") == [0x0E] * 5 + [0x4E]
+    assert column("PRR", "NUM_TEST") == [1, 1, 1, 0, 1, 1, 0, 1]
     assert column("PRR", "PART_FLG") == [0, 8, 1, 0x1C, 1, 8, 0x1C, 8]
     assert column("PRR", "PART_ID")[7] == "F" * 255
     assert list(zip(column("HBR", "NUM"), column("HBR", "CNT"))) == [(0, 2), (1, 3), (2, 1), (7, 2)]

@@ -1,0 +1,157 @@
+-- Which unit a run is of, and where it stands in order. db/unit.h and db/order.h define both, and give this
+-- script the functions serial_key(), serial_form() and utc_us().
+
+ALTER TABLE run_start ADD COLUMN serial_key TEXT;
+ALTER TABLE run_start ADD COLUMN serial_form TEXT;
+ALTER TABLE run_start ADD COLUMN serial_case_matters INTEGER NOT NULL DEFAULT 0;
+ALTER TABLE run_start ADD COLUMN logged_us INTEGER;
+ALTER TABLE run_start ADD COLUMN measured_us INTEGER;
+ALTER TABLE run_start ADD COLUMN original_uuid TEXT;
+ALTER TABLE run_start ADD COLUMN limits_origin TEXT;
+
+-- Format 1 has only run numbers and clocks to go by. A live run whose start has no link of its own came by a
+-- merge, and keeps its time. The others follow their numbers: first live runs whatever their station, then
+-- each station's runs. `n + max(time - n)` is the least series that rises and is never before its time.
+WITH started AS (
+    SELECT run, station, utc_us(started_utc) AS time,
+           run IN (SELECT run FROM seal WHERE NOT is_whole) AS is_live,
+           source = 'rig' OR EXISTS (SELECT 1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') AS had_rig
+    FROM run_start r
+), live AS (
+    SELECT run, station, had_rig AND NOT is_live AS is_merged,
+           iif(is_live, max(time) OVER (PARTITION BY is_live ORDER BY run), time) AS time
+    FROM started
+), numbered AS (
+    SELECT *, row_number() OVER (PARTITION BY is_merged, station ORDER BY run) AS n FROM live
+), placed AS (
+    SELECT run, iif(is_merged, time, n + max(time - n) OVER (PARTITION BY is_merged, station ORDER BY run)) AS time
+    FROM numbered
+)
+UPDATE run_start
+SET serial_key = serial_key(serial), serial_form = serial_form(serial), logged_us = time, measured_us = time
+FROM placed WHERE placed.run = run_start.run;
+
+DROP INDEX run_by_lot;
+CREATE INDEX run_by_lot ON run_start (lot, logged_us);
+CREATE INDEX run_by_order ON run_start (logged_us);
+CREATE INDEX run_by_unit ON run_start (serial_key, measured_us);
+CREATE INDEX run_by_cased_unit ON run_start (serial_key, device) WHERE serial_case_matters;
+
+-- For a station of format 1 that was still running when its log was brought up to date.
+CREATE TRIGGER place_older_run AFTER INSERT ON run_start WHEN NEW.logged_us IS NULL BEGIN
+    UPDATE run_start SET serial_key = lower(trim(serial)), serial_form = trim(serial), (logged_us, measured_us) = (
+        SELECT time, time FROM (SELECT max(coalesce(max(logged_us) + 1, 0),
+            coalesce(CAST(round((julianday(NEW.started_utc) - 2440587.5) * 864e5) AS INTEGER) * 1000, 0)) AS time
+        FROM run_start))
+    WHERE run = NEW.run;
+END;
+
+-- The latest time that each station's clock has shown. Its rows change, and are outside the chain.
+CREATE TABLE station_clock (station TEXT PRIMARY KEY, latest_us INTEGER NOT NULL) WITHOUT ROWID;
+INSERT INTO station_clock SELECT coalesce(station, ''), max(utc_us(started_utc)) FROM run_start GROUP BY 1;
+
+-- What `db archive` leaves of a unit's verdicts, so that they still count as attempts.
+CREATE TABLE archived_attempt (
+    serial_key TEXT NOT NULL,
+    serial_form TEXT NOT NULL,
+    device TEXT NOT NULL,
+    simulated INTEGER NOT NULL,
+    measured_us INTEGER NOT NULL,
+    PRIMARY KEY (serial_key, measured_us, serial_form, device, simulated)
+) WITHOUT ROWID;
+
+
+-- The chain. `subject` says what a link covers (db/seal.h); `entry` is the id of one that is no run.
+
+ALTER TABLE seal ADD COLUMN subject TEXT NOT NULL DEFAULT 'run_1';
+ALTER TABLE seal ADD COLUMN entry INTEGER;
+
+
+-- Entries: what people decided (db/entry.h). One of format 1 has its contents for a uuid, so that its copies
+-- in other logs get the same.
+
+DROP VIEW lots;
+DROP VIEW overrides;
+ALTER TABLE lot_plan RENAME TO lot_plan_1;
+ALTER TABLE event RENAME TO event_1;
+
+CREATE TABLE lot_plan (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid TEXT UNIQUE,
+    logged_us INTEGER,
+    lot TEXT NOT NULL,
+    set_utc TEXT NOT NULL,
+    supplier TEXT,
+    size INTEGER NOT NULL,
+    aql REAL NOT NULL,
+    level TEXT NOT NULL,
+    tightened INTEGER NOT NULL
+);
+CREATE INDEX plan_by_lot ON lot_plan (lot, logged_us);
+INSERT INTO lot_plan SELECT NULL, json_array(lot, set_utc), utc_us(set_utc), * FROM lot_plan_1 ORDER BY rowid;
+
+-- The start of a shift, an override, a word on the clock, or an archive.
+CREATE TABLE event (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid TEXT UNIQUE,
+    logged_us INTEGER,
+    utc TEXT NOT NULL,
+    station TEXT,
+    kind TEXT NOT NULL,
+    name TEXT,
+    text TEXT,
+    after_run INTEGER NOT NULL,
+    cause TEXT
+);
+CREATE INDEX event_by_station ON event (station, logged_us);
+INSERT INTO event
+SELECT NULL, json_array(utc, station, kind, name, text),
+       max(utc_us(utc)) OVER (PARTITION BY station, iif(kind = 'shift', 0, rowid) ORDER BY rowid) + rowid * (kind = 'shift'),
+       *, NULL
+FROM event_1 WHERE rowid IN (SELECT max(rowid) FROM event_1 GROUP BY utc, station, kind, name, text) ORDER BY rowid;
+
+-- What became of a unit that could not be judged.
+CREATE TABLE disposition (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    uuid TEXT UNIQUE,
+    logged_us INTEGER,
+    utc TEXT NOT NULL,
+    lot TEXT NOT NULL,
+    device TEXT NOT NULL,
+    simulated INTEGER NOT NULL,
+    serial TEXT NOT NULL,
+    outcome TEXT NOT NULL,
+    name TEXT NOT NULL,
+    reason TEXT NOT NULL
+);
+CREATE INDEX disposition_by_lot ON disposition (lot, logged_us);
+
+DROP TABLE lot_plan_1;
+DROP TABLE event_1;
+
+
+-- Views. New columns go after the old.
+
+DROP VIEW runs;
+
+-- The program's own. Case tells units apart once any run of that serial has said that it does.
+CREATE VIEW placed_runs AS
+SELECT *, iif(is_cased, serial_form, serial_key) AS unit_key FROM (
+    SELECT r.*, coalesce(verdict, 'ABORTED') AS verdict, coalesce(bin, 0) AS bin, fault, duration_s, frames_folder,
+           EXISTS (SELECT 1 FROM run_start c INDEXED BY run_by_cased_unit
+                   WHERE c.serial_case_matters AND c.serial_key = r.serial_key AND c.device = r.device) AS is_cased
+    FROM run_start r LEFT JOIN run_end USING (run));
+
+CREATE VIEW runs AS
+SELECT run, serial, lot, device, verdict, bin, started_utc, station, operator, uuid, mode, source, limits_hash,
+       profile_hash, version, note, fault, duration_s, frames_folder, kind, override,
+       limits_origin, unit_key, logged_us, measured_us, original_uuid
+FROM placed_runs;
+
+CREATE VIEW lots AS
+SELECT lot, set_utc, supplier, size, aql, level, tightened FROM lot_plan p
+WHERE id = (SELECT id FROM lot_plan WHERE lot = p.lot ORDER BY logged_us DESC, uuid DESC LIMIT 1);
+
+CREATE VIEW overrides AS SELECT utc, station, name, text AS reason, cause FROM event WHERE kind = 'override';
+
+CREATE VIEW dispositions AS SELECT utc, lot, device, simulated, serial, outcome, name, reason FROM disposition;
