@@ -7,7 +7,9 @@
 const char *const led_names[] = {"red", "green", "blue", "rgb", NULL};
 const char *const pixel_format_names[] = {"raw10",  "yuyv",   "yvyu",   "uyvy", "vyuy",
                                           "rgb565", "rgb555", "rgb444", NULL};
-static const char *const flips[] = {"none", "x", "y", "xy", NULL};
+const char *const raw_type_names[] = {"auto",  "u8",      "u16",     "u16be",        "f32",          "raw10",
+                                      "raw12", "mono10p", "mono12p", "mono10packed", "mono12packed", NULL};
+const char *const flip_names[] = {"none", "x", "y", "xy", NULL};
 static const char *const clamps[] = {"unknown", "on", "off", NULL};
 
 static const struct setting signal_keys[] = {
@@ -17,13 +19,17 @@ static const struct setting signal_keys[] = {
     NUMBER_SETTING(struct signal, dref_counts, -1e12, 1e12),
     CHOICE_SETTING(struct signal, black_clamp, clamps),
     FLAG_SETTING(struct signal, inverted),
-    CHOICE_SETTING(struct signal, flip, flips),
+    CHOICE_SETTING(struct signal, flip, flip_names),
     WHOLE_SETTING(struct signal, skip_rows, 0, 10000),
     WHOLE_SETTING(struct signal, skip_columns, 0, 10000),
     WHOLE_SETTING(struct signal, skip_rows_after, 0, 10000),
     WHOLE_SETTING(struct signal, skip_columns_after, 0, 10000),
+    CHOICE_SETTING(struct signal, raw_type, raw_type_names),
+    WHOLE_SETTING(struct signal, stride_bytes, 0, 1 << 20),
+    FLAG_SETTING(struct signal, ignore_headers),
     {0},
 };
+_Static_assert(COUNT_OF(signal_keys) == MAX_SIGNAL_SETTINGS + 1, "there must be room to state every key");
 
 const struct setting *const signal_settings = signal_keys;
 

@@ -64,6 +64,24 @@ struct scene_conditions {
 enum flip { FLIP_NONE, FLIP_X, FLIP_Y, FLIP_XY };
 enum black_clamp { CLAMP_UNSTATED, CLAMP_ON, CLAMP_OFF };
 
+/* The samples of a file that has no header. */
+enum raw_type {
+    RAW_BY_BITS,
+    RAW_U8,
+    RAW_U16,
+    RAW_U16_BIG,
+    RAW_F32,
+    RAW_MIPI10,
+    RAW_MIPI12,
+    RAW_MONO10P,
+    RAW_MONO12P,
+    RAW_MONO10_PACKED,
+    RAW_MONO12_PACKED,
+    RAW_TYPES
+};
+extern const char *const raw_type_names[];
+extern const char *const flip_names[];
+
 /* Numbers are NAN, and bits 0, where unstated. */
 struct signal {
     double mv_per_count;
@@ -74,6 +92,9 @@ struct signal {
     enum flip flip;
     int skip_rows, skip_columns;             /* that the grabber adds in front, as the frame is stored */
     int skip_rows_after, skip_columns_after; /* and behind */
+    enum raw_type raw_type;
+    int stride_bytes;    /* from one row of a headerless file to the next; 0 without padding */
+    bool ignore_headers; /* of files whose writer fills them in wrongly */
 };
 
 struct scene_conditions scene_conditions_unstated(void);
@@ -92,5 +113,5 @@ struct stated_setting {
     double number;
 };
 
-enum { MAX_SIGNAL_SETTINGS = 11 };
+enum { MAX_SIGNAL_SETTINGS = 14 };
 size_t signal_stated_settings(const struct signal *signal, struct stated_setting stated[MAX_SIGNAL_SETTINGS]);

@@ -50,7 +50,20 @@ static bool find_scenes(struct inspection *inspection, struct error *error)
         if (plan->scenes[scene].name && !capture_find_scene(&inspection->capture, plan->scenes[scene].name,
                                                             &inspection->scenes[scene], error))
             return false;
+    inspection->unused =
+        unused_files_of(&inspection->capture, inspection->scenes, MAX_SCENES, inspection->scene_names);
     return true;
+}
+
+/* It may stand under [unit], or under [signal] as in a rig file. */
+static bool settle_raw_type(struct capture *capture, struct error *error)
+{
+    struct signal *signal = &capture->signal;
+    if (signal->raw_type == RAW_BY_BITS)
+        signal->raw_type = capture->raw_type;
+    return capture->raw_type == RAW_BY_BITS || capture->raw_type == signal->raw_type ||
+           FAIL(error, "%s gives one raw_type under [unit] and another under [signal]; remove one",
+                capture->ini.origin);
 }
 
 /* A misspelt [unit] or [signal] is the cause of whatever else then goes wrong, so it is named instead. */
@@ -104,7 +117,7 @@ bool inspection_open(struct inspection *inspection, const struct inspection_requ
 {
     *inspection = (struct inspection){0};
     struct capture *capture = &inspection->capture;
-    if (!capture_open(capture, request->folder, error))
+    if (!capture_open(capture, request->folder, error) || !settle_raw_type(capture, error))
         return false;
     if (!load_recipe(inspection, request, error)) {
         blame_misspelt_section(&capture->ini, error);
@@ -127,18 +140,35 @@ void inspection_close(struct inspection *inspection)
     capture_free(&inspection->capture);
 }
 
-struct image_files inspection_frames(struct inspection *inspection, int scene, struct raw_format *raw)
+static bool states_signal_key(const struct capture *capture, const char *key)
+{
+    const struct ini_entry *entry = ini_find(&capture->ini, "signal", key);
+    return entry && entry->value[0];
+}
+
+void inspection_frames(const struct inspection *inspection, int scene, struct scene_frames *frames)
 {
     const struct capture *capture = &inspection->capture;
-    const struct capture_scene *files = &inspection->scenes[scene];
-    *raw = capture_raw_format(&inspection->recipe->profile, &capture->signal, capture->raw_type,
-                              inspection->recipe->plan.scenes[scene].setup.readout);
-    if (inspection->recipe->plan.scenes[scene].setup.format != PIXELS_RAW10)
-        *raw = (struct raw_format){
-            SAMPLE_U8,
-            {{2 * inspection->recipe->profile.raster.width, inspection->recipe->profile.raster.height}},
-            1};
-    return image_files_of(files->paths, files->path_count, raw, files->digests);
+    const struct capture_scene *found = &inspection->scenes[scene];
+    const struct profile *profile = &inspection->recipe->profile;
+    const struct scene_setup *setup = &inspection->recipe->plan.scenes[scene].setup;
+    const struct raw_format raw =
+        setup->format == PIXELS_RAW10
+            ? raw_format_of_part(profile, &capture->signal, setup->readout)
+            : raw_format_of_bytes(2 * profile->raster.width, profile->raster.height, &capture->signal);
+    frames->headers = header_check_of(profile, &capture->signal, setup, found->conditions);
+    frames->headers.flip_is_stated = states_signal_key(capture, "flip");
+    frames->headers.polarity_is_stated = states_signal_key(capture, "inverted");
+    frames->files = image_files_of(found->paths, found->path_count, raw, &capture->signal);
+    frames->files.digests = found->digests;
+    frames->files.observer = &frames->headers.observer;
+    image_files_preview(&frames->files);
+}
+
+const char *inspection_passed_over(struct inspection *inspection, int scene)
+{
+    return unused_files_note(&inspection->capture.pool, &inspection->unused,
+                             inspection->recipe->plan.scenes[scene].name);
 }
 
 struct batch {
@@ -152,12 +182,15 @@ static void reduce_one(void *context, size_t index)
     struct batch *batch = context;
     struct inspection *inspection = batch->inspection;
     const int scene = batch->scenes[index];
-    struct raw_format raw;
-    struct image_files files = inspection_frames(inspection, scene, &raw);
     struct error *fault = &batch->faults[index];
-    if (interrupt_requested() || analysis_add_scene(inspection->analysis, scene, &files.source,
-                                                    inspection->scenes[scene].conditions, fault))
+    struct scene_frames frames;
+    inspection_frames(inspection, scene, &frames);
+    if (interrupt_requested() || analysis_add_scene(inspection->analysis, scene, &frames.files.source,
+                                                    frames.headers.conditions, fault))
         fault->message[0] = '\0';
+    if (frames.headers.doubt.message[0])
+        analysis_doubt_scene(inspection->analysis, scene, frames.headers.doubt.message);
+    image_files_close(&frames.files);
 }
 
 static void reduce_batch(struct inspection *inspection, scene_set scenes, bool black, struct record *record)
@@ -189,16 +222,31 @@ static void list_files(struct inspection *inspection, int scene, struct record *
                                                       checksum_text(files->digests[i].checksum).text,
                                                       (double)files->digests[i].bytes});
     }
-    const char *near_miss =
-        files->path_count ? NULL : capture_near_miss(&inspection->capture, name, inspection->scene_names);
-    if (near_miss)
+    if (files->copy_count > 0)
         terminal_complain(pool_format(&record->pool,
-                                      "%s is named for no scene, so it is ignored; did you mean %s?",
-                                      path_join(&record->pool, folder, near_miss), name));
+                                      "%s%s is taken for a copy or preview of %s, so it is ignored; to use "
+                                      "it, name it in files under [%s]",
+                                      files->copies[0], files->copy_count > 1 ? ", like others," : "",
+                                      path_name(files->paths[0]), name));
+}
+
+static void explain_absence(struct inspection *inspection, int scene, struct pool *pool)
+{
+    const char *note = inspection_passed_over(inspection, scene);
+    const char *warning =
+        unused_files_warning(pool, &inspection->unused, inspection->recipe->plan.scenes[scene].name);
+    if (note)
+        analysis_doubt_scene(inspection->analysis, scene, note);
+    if (warning)
+        terminal_complain(path_join(pool, inspection->capture.folder, warning));
 }
 
 void inspection_reduce(struct inspection *inspection, scene_set scenes, struct record *record)
 {
+    for (int scene = 0; scene < MAX_SCENES; scene++)
+        if (scenes & SCENE(scene) && inspection->recipe->plan.scenes[scene].name &&
+            inspection->scenes[scene].path_count == 0)
+            explain_absence(inspection, scene, &record->pool);
     reduce_batch(inspection, scenes, true, record);
     reduce_batch(inspection, scenes, false, record);
     record->aborted |= interrupt_requested();

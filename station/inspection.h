@@ -2,6 +2,8 @@
 #pragma once
 
 #include "fixtures/capture_scenes.h"
+#include "fixtures/headers.h"
+#include "fixtures/passed_over.h"
 #include "station/recipe.h"
 
 /* What the command line says, which wins over capture.ini. Any may be NULL. */
@@ -18,6 +20,7 @@ struct inspection {
     const char *serial;
     const char *scene_names[MAX_SCENES + 1];
     struct capture_scene scenes[MAX_SCENES];
+    struct unused_files unused;
 };
 
 /* Reads and checks everything but the frames. Call inspection_close() whatever the outcome. */
@@ -25,8 +28,17 @@ MUST_CHECK bool inspection_open(struct inspection *inspection, const struct insp
                                 struct error *error);
 void inspection_close(struct inspection *inspection);
 
-/* `raw` must outlast the result. */
-struct image_files inspection_frames(struct inspection *inspection, int scene, struct raw_format *raw);
+/* A scene's files, open for reading. It must stay where it is. */
+struct scene_frames {
+    struct image_files files;
+    struct header_check headers; /* its conditions are the scene's; its doubt is whole once all are read */
+};
+
+/* Call image_files_close() afterwards. */
+void inspection_frames(const struct inspection *inspection, int scene, struct scene_frames *frames);
+
+/* What may have been meant for a scene that has no frames. NULL if there is nothing. */
+const char *inspection_passed_over(struct inspection *inspection, int scene);
 
 /* Reduces those of the scenes that the folder has, spread over threads. Their files go into the record, and
  * one that cannot be used is its fault. */

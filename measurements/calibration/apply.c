@@ -6,7 +6,7 @@
 
 #include "measurements/calibration/pixels.h"
 
-enum { FILL_REACH = 4 };
+enum { FILL_REACH = 4, DEPTH_CHECK_ROWS = 16 };
 
 static int by_place(const void *first, const void *second)
 {
@@ -62,6 +62,21 @@ static void fill_listed(const struct pixel_table *table, const struct profile *p
         }
 }
 
+static bool fits_depth(const struct intake *intake, const float *pixels, int count, struct error *error)
+{
+    const int bits = intake->signal->bits;
+    const double largest = ldexp(1, bits) - 1;
+    if (bits == 0 || intake->stream->format.full_scale <= largest)
+        return true;
+    for (int x = 0; x < count; x++)
+        if (pixels[x] > largest)
+            return FAIL(error,
+                        "%s reaches %g counts, but the tables are for a depth of %d bits; save it as their "
+                        "frames were, in the same byte order",
+                        intake->stream->name, pixels[x], bits);
+    return true;
+}
+
 static bool correct_rows(const struct pixel_table *table, struct pixel_reader *reader,
                          const struct frame *out, int64_t *clamped, struct error *error)
 {
@@ -71,6 +86,9 @@ static bool correct_rows(const struct pixel_table *table, struct pixel_reader *r
         int y = 0;
         const float *pixels = pixel_reader_row(reader, &y, error);
         if (!pixels)
+            return false;
+        /* Another depth shows all over the frame, so a few rows tell. */
+        if (row % DEPTH_CHECK_ROWS == 0 && !fits_depth(&reader->line.intake, pixels, table->width, error))
             return false;
         const size_t first = (size_t)(y % table->height) * table->width;
         const struct correction correction = {table->dark + first, table->gain + first, scale};

@@ -1,5 +1,3 @@
-#include <math.h>
-
 #include "base/clock.h"
 #include "base/interrupt.h"
 #include "measurements/cis/cis.h"
@@ -9,6 +7,7 @@
 #include "station/commands/commands.h"
 #include "station/inspection.h"
 #include "station/tables/calibration.h"
+#include "station/tables/dark_choice.h"
 
 struct options {
     const char *out, *device, *mode, *limits, *serial, *db;
@@ -26,23 +25,60 @@ struct job {
     scene_set used;
 };
 
+static bool require_scene(struct inspection *inspection, int scene, struct error *error)
+{
+    if (inspection->scenes[scene].path_count > 0)
+        return true;
+    const char *passed_over = inspection_passed_over(inspection, scene);
+    return FAIL(error, "there is no %s scene; capture it%s%s", inspection->recipe->plan.scenes[scene].name,
+                passed_over ? ". " : "", passed_over ? passed_over : "");
+}
+
 static bool add_table(struct job *job, int dark_scene, int white_scene, enum led colour, struct error *error)
 {
     struct inspection *inspection = &job->inspection;
     const int scenes[] = {dark_scene, white_scene};
-    struct raw_format raw[2];
-    struct image_files files[2];
+    struct scene_frames frames[2];
+    if (!require_scene(inspection, dark_scene, error) || !require_scene(inspection, white_scene, error))
+        return false;
     for (int i = 0; i < 2; i++) {
-        if (inspection->scenes[scenes[i]].path_count == 0)
-            return FAIL(error, "there is no %s scene; capture it",
-                        inspection->recipe->plan.scenes[scenes[i]].name);
-        files[i] = inspection_frames(inspection, scenes[i], &raw[i]);
-        inspection->analysis->scenes[scenes[i]].conditions = inspection->scenes[scenes[i]].conditions;
+        inspection_frames(inspection, scenes[i], &frames[i]);
+        inspection->analysis->scenes[scenes[i]].conditions = frames[i].headers.conditions;
         job->used |= SCENE(scenes[i]);
     }
-    return calibration_add_table(
-        &job->set, inspection->analysis, &job->options->calibration,
-        (struct calibration_scenes){colour, &files[0].source, &files[1].source, job->options->verify}, error);
+    const struct calibration_scenes sources = {colour, &frames[0].files.source, &frames[1].files.source,
+                                               job->options->verify};
+    bool ok =
+        calibration_add_table(&job->set, inspection->analysis, &job->options->calibration, sources, error);
+    for (int i = 0; i < 2; i++) {
+        if (frames[i].headers.doubt.message[0])
+            ok = FAIL(error, "%s", frames[i].headers.doubt.message);
+        job->set.has_turned_frames |= frames[i].files.turned_a_frame;
+        image_files_close(&frames[i].files);
+    }
+    return ok;
+}
+
+static struct dark_candidate candidate_of(const struct inspection *inspection, int scene)
+{
+    struct scene_frames frames;
+    inspection_frames(inspection, scene, &frames);
+    image_files_close(&frames.files);
+    return (struct dark_candidate){inspection->scenes[scene].path_count > 0, frames.headers.conditions};
+}
+
+static bool add_area_table(struct job *job, struct error *error)
+{
+    struct inspection *inspection = &job->inspection;
+    struct dark_candidate scenes[AREA_SCENES] = {0};
+    struct dark_choice choice;
+    for (int scene = SCENE_BIAS; scene < AREA_SCENES; scene++)
+        scenes[scene] = candidate_of(inspection, scene);
+    if (!dark_choose(&inspection->recipe->plan, scenes, &choice, error))
+        return false;
+    if (choice.warning)
+        terminal_complain(choice.warning);
+    return add_table(job, choice.scene, SCENE_FLAT, LED_ALL, error);
 }
 
 /* The colour matrix needs only a chart. Lens shading and white balance need the live part. */
@@ -64,17 +100,8 @@ static bool add_colour_matrix(struct job *job, struct error *error)
 static bool build_tables(struct job *job, struct error *error)
 {
     const struct plan *plan = &job->inspection.recipe->plan;
-    const struct capture_scene *scenes = job->inspection.scenes;
-    if (plan->profile->family != FAMILY_CIS) {
-        const double flat_c = isnan(scenes[SCENE_FLAT].conditions.temperature_c)
-                                  ? plan->profile->conditions.room_c
-                                  : scenes[SCENE_FLAT].conditions.temperature_c;
-        if (fabs(scenes[SCENE_DARK].conditions.temperature_c - flat_c) >
-            plan->profile->conditions.room_tolerance_c)
-            terminal_complain(
-                "dark and flat are at different temperatures; for use, take both at the working temperature");
-        return add_table(job, SCENE_DARK, SCENE_FLAT, LED_ALL, error) && add_colour_matrix(job, error);
-    }
+    if (plan->profile->family != FAMILY_CIS)
+        return add_area_table(job, error) && add_colour_matrix(job, error);
     for (enum led colour = LED_RED; colour <= LED_ALL; colour++)
         if (cis_has_colour(plan, colour) &&
             !add_table(job, SCENE_CIS_DARK, cis_scene(colour, TAKE_WHITE), colour, error))
@@ -148,7 +175,8 @@ const struct command calibrate_command = {
     .min_operands = 1,
     .max_operands = 1,
     .description =
-        "Builds dark and gain tables from the scenes dark and flat (for a contact image sensor, dark and "
+        "Builds dark and gain tables from the scenes flat and dark, or unlit if dark is taken otherwise than "
+        "flat (for a contact image sensor, dark and "
         "white_C), verifies them on frames that were held out, and keeps them in the log. This judges the "
         "tables, not the unit, and does not count towards yield.",
     .example = "pixgauge calibrate incoming/A0001 --out tables/A0001",

@@ -1,15 +1,16 @@
-#include <math.h>
 #include <string.h>
 
 #include "base/file.h"
 #include "base/names.h"
 #include "fixtures/capture.h"
+#include "fixtures/headers.h"
 #include "reports/terminal.h"
 #include "station/commands/commands.h"
-#include "station/tables/table_set.h"
+#include "station/tables/depth.h"
 
 struct options {
     const char *out, *colour, *device, *serial;
+    int raw_type;
 };
 
 static const struct pixel_table *choose_table(const struct table_set *set, const char *colour,
@@ -31,51 +32,88 @@ static const struct pixel_table *choose_table(const struct table_set *set, const
     return NULL;
 }
 
-/* Two parts can share a size, so the frame's own capture.ini is asked too, if it has one. */
-static bool is_for_this_unit(const struct table_set *set, const struct options *options, const char *frame,
-                             struct error *error)
+/* Two parts can share a size, so the frame's own capture is asked too. */
+static bool is_for_this_unit(const struct table_set *set, const struct options *options,
+                             const struct capture *capture, struct error *error)
 {
-    struct capture capture = {0};
     struct profile profile = {0};
     struct error unreadable;
-    struct pool pool = {0};
-    const char *folder = path_folder(&pool, frame);
     bool ok = !options->device || profile_load(&profile, options->device, NULL, error);
-    const bool is_known = options->device || (capture_open(&capture, folder, &unreadable) && capture.device &&
-                                              profile_load(&profile, capture.device, folder, &unreadable));
+    const bool is_known = options->device || (capture->device && profile_load(&profile, capture->device,
+                                                                              capture->folder, &unreadable));
     if (ok && is_known && !name_equals(profile.name, set->profile.name))
         ok = FAIL(error, "the tables are for another part: %s, not %s; name that unit's own tables",
                   set->profile.name, profile.name);
     if (ok && options->serial && strcmp(options->serial, set->serial) != 0)
         ok = FAIL(error, "the tables are for the unit %s, not %s; name that unit's own tables", set->serial,
                   options->serial);
-    capture_free(&capture);
     profile_free(&profile);
-    pool_free(&pool);
     return ok;
 }
 
-static bool correct_frame(const struct table_set *set, const struct pixel_table *table, const char *path,
-                          const char *out, struct error *error)
+/* That of the tables' own frames, unless something is stated of how this frame's file is laid out. */
+static struct signal signal_of_frame(const struct table_set *set, const struct options *options,
+                                     const struct capture *capture)
+{
+    struct signal signal = set->signal;
+    const int raw_types[] = {capture->signal.raw_type, capture->raw_type, options->raw_type};
+    for (size_t i = 0; i < COUNT_OF(raw_types); i++)
+        if (raw_types[i] > RAW_BY_BITS)
+            signal.raw_type = (enum raw_type)raw_types[i];
+    if (capture->signal.stride_bytes > 0)
+        signal.stride_bytes = capture->signal.stride_bytes;
+    return signal;
+}
+
+struct job {
+    const struct table_set *set;
+    const struct pixel_table *table;
+    struct signal signal;
+    int stated_bits; /* by the frame's own capture; 0 if it is silent */
+    const char *path, *out;
+};
+
+/* NULL on failure. */
+static struct frame_stream *open_frame(const struct job *job, struct error *error)
+{
+    static const struct scene_setup ordinary = {.readout = READOUT_NORMAL};
+    const struct profile *profile = &job->set->profile;
+    struct header_check headers =
+        header_check_of(profile, &job->signal, &ordinary, scene_conditions_unstated());
+    struct image_files files = image_files_of(
+        &job->path, 1, raw_format_of_part(profile, &job->signal, READOUT_NORMAL), &job->signal);
+    struct frame_stream *stream = NULL;
+    files.observer = &headers.observer;
+    const bool is_open = files.source.next(&files.source, &stream, error);
+    image_files_close(&files);
+    if (!is_open)
+        return NULL;
+    if (files.page_count > 1)
+        error_format(error, "%s holds %d frames; correct them one file at a time", job->path,
+                     files.page_count);
+    else if (headers.doubt.message[0])
+        error_format(error, "%s", headers.doubt.message);
+    else if (table_depth_check(job->set, job->table, stream, job->stated_bits, error))
+        return stream;
+    stream->close(stream);
+    return NULL;
+}
+
+static bool correct_frame(const struct job *job, struct error *error)
 {
     static const char *const whole_formats[] = {"pgm", "pnm", "png", "raw", NULL};
-    const struct raw_format raw =
-        capture_raw_format(&set->profile, &set->signal, RAW_BY_BITS, READOUT_NORMAL);
-    int pages = 0;
-    struct frame_stream *stream =
-        image_open(&(struct image_request){.path = path, .raw = &raw}, &pages, error);
-    if (stream && pages > 1) {
-        stream->close(stream);
-        return FAIL(error, "%s holds %d frames; correct them one file at a time", path, pages);
-    }
+    struct frame_stream *stream = open_frame(job, error);
+    if (!stream)
+        return false;
     struct frame corrected = {0};
+    struct signal signal = job->signal;
     int64_t clamped = 0;
+    signal.bits = table_depth_bits(job->set);
     const enum sample_type type =
-        name_index(path_extension(out), whole_formats) >= 0 ? SAMPLE_U16 : SAMPLE_F32;
-    const bool ok =
-        stream &&
-        pixel_table_apply(table, &set->profile, &set->signal, stream, type, &corrected, &clamped, error) &&
-        image_write(out, &corrected, error);
+        name_index(path_extension(job->out), whole_formats) >= 0 ? SAMPLE_U16 : SAMPLE_F32;
+    const bool ok = pixel_table_apply(job->table, &job->set->profile, &signal, stream, type, &corrected,
+                                      &clamped, error) &&
+                    image_write(job->out, &corrected, error);
     if (ok && clamped > 0)
         command_refuse(
             "%lld samples fell outside 0 to 65535 and were clamped; .tif, .fits and .csv keep them",
@@ -84,16 +122,36 @@ static bool correct_frame(const struct table_set *set, const struct pixel_table 
     return ok;
 }
 
+static bool correct_with(const struct table_set *set, const struct options *options, const char *path,
+                         struct error *error)
+{
+    struct pool pool = {0};
+    struct capture capture;
+    struct error unreadable;
+    const struct capture silent = {0};
+    const struct capture *own =
+        capture_open(&capture, path_folder(&pool, path), &unreadable) ? &capture : &silent;
+    const struct job job = {
+        .set = set,
+        .table =
+            is_for_this_unit(set, options, own, error) ? choose_table(set, options->colour, error) : NULL,
+        .signal = signal_of_frame(set, options, own),
+        .stated_bits = own->signal.bits,
+        .path = path,
+        .out = options->out,
+    };
+    const bool ok = job.table && correct_frame(&job, error);
+    capture_free(&capture);
+    pool_free(&pool);
+    return ok;
+}
+
 static enum exit_status correct(const void *values, struct operands operands)
 {
-    const struct options *options = values;
     struct table_set set;
     struct error error;
-    const struct pixel_table *table = table_set_from_folder(&set, operands.words[0], &error) &&
-                                              is_for_this_unit(&set, options, operands.words[1], &error)
-                                          ? choose_table(&set, options->colour, &error)
-                                          : NULL;
-    const bool ok = table && correct_frame(&set, table, operands.words[1], options->out, &error);
+    const bool ok = table_set_from_folder(&set, operands.words[0], &error) &&
+                    correct_with(&set, values, operands.words[1], &error);
     table_set_free(&set);
     return ok ? EXIT_PASS : command_fail(&error);
 }
@@ -104,6 +162,8 @@ static const struct command_option option_table[] = {
     {TEXT_OPTION("colour", struct options, colour), "C",
      "which of a contact image sensor's tables: red, green, blue or rgb"},
     {TEXT_OPTION("color", struct options, colour), "C", "the same"},
+    {CHOICE_OPTION("raw-type", struct options, raw_type, raw_type_names), "T",
+     "a .raw frame's samples (default: as its capture.ini says, or as the tables were made)"},
     {TEXT_OPTION("device", struct options, device), "D", "refuse tables for another part"},
     {TEXT_OPTION("serial", struct options, serial), "S", "refuse tables for another unit"},
     {{0}},

@@ -26,7 +26,7 @@ static struct frame_stream *open_image(const struct descriptor *descriptor, cons
                                        struct error *error)
 {
     const struct raw_format raw = {
-        descriptor->bits > 8 ? SAMPLE_U16_LITTLE : SAMPLE_U8, {{descriptor->width, descriptor->height}}, 1};
+        descriptor->bits > 8 ? RAW_U16 : RAW_U8, {{descriptor->width, descriptor->height}}, 1};
     int pages = 0;
     struct frame_stream *stream = image_open(&(struct image_request){path, 0, &raw}, &pages, error);
     if (!stream)

@@ -113,14 +113,23 @@ bool optics_conclude_servo(struct unit_run *run, int scene, enum servo_outcome o
     return optics_check_lamp(run, error);
 }
 
+/* To ask of the camera; 0 where a board or the sensor's own registers set it. */
+static double flat_exposure_s(const struct unit_run *run)
+{
+    const struct profile *profile = run->plan->profile;
+    const double period_s = profile->conditions.readout_period_s;
+    return profile->family != FAMILY_CCD || rig_has(run->rig, ROLE_BOARD) || isnan(period_s) ? 0 : period_s;
+}
+
 bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error)
 {
     if (!run->tester->schedule.makes_tables || run->ended_because)
         return true;
     const int count = run->rig->instruments[ROLE_CAMERA].settings.table_frames;
     const struct light_setting standard = {run->tester->schedule.light.standard_position, standard_ma};
-    struct burst white = {.count = count};
-    struct burst dark = {.count = count - 1};
+    const double exposure_s = flat_exposure_s(run);
+    struct burst white = {.count = count, .exposure_s = exposure_s};
+    struct burst dark = {.count = count - 1, .exposure_s = exposure_s};
     const bool ok = unit_run_step(run, "tables", error) &&
                     rig_grab(run->rig, READOUT_NORMAL, &white, error) &&
                     optics_set(run, &run->plan->scenes[SCENE_DARK].setup, standard, error) &&

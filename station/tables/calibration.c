@@ -52,6 +52,19 @@ static void set_readings(struct analysis *analysis, const struct pixel_table *ta
     set_reading(analysis, "lost", table->colour, table->listed_percent, NULL);
 }
 
+static bool note_full_scale(struct table_set *set, struct frame_source *frames, struct error *error)
+{
+    struct frame_stream *first = NULL;
+    frames->rewind(frames);
+    if (!frames->next(frames, &first, error))
+        return false;
+    if (first) {
+        set->full_scale = first->format.full_scale;
+        first->close(first);
+    }
+    return true;
+}
+
 bool calibration_add_table(struct table_set *set, struct analysis *analysis,
                            const struct calibration_options *options, struct calibration_scenes scenes,
                            struct error *error)
@@ -68,7 +81,7 @@ bool calibration_add_table(struct table_set *set, struct analysis *analysis,
                                           scenes.dark,
                                           scenes.white};
     struct pixel_table *table = &set->tables[set->table_count];
-    if (!pixel_table_build(&set->pool, &request, table, error))
+    if (!note_full_scale(set, scenes.white, error) || !pixel_table_build(&set->pool, &request, table, error))
         return is_line && FAIL_WITHIN(error, "white_%s", request.colour);
     set->table_count++;
     for (int led = 0; is_line && led < LED_COUNT; led++) {

@@ -70,13 +70,11 @@ static bool parse_manifest(struct table_set *set, const char *text, struct error
     return true;
 }
 
-static bool read_signal(struct table_set *set, struct error *error)
+static bool read_signal_keys(struct table_set *set, const json_t *parent, struct error *error)
 {
     const char *key = NULL;
     json_t *value = NULL;
-    set->signal = signal_unstated();
-    json_object_foreach(json_object_get(json_object_get(set->description, "conditions"), "signal"), key,
-                        value)
+    json_object_foreach(json_object_get(parent, "signal"), key, value)
     {
         const char *text = json_is_string(value)
                                ? json_string_value(value)
@@ -85,6 +83,16 @@ static bool read_signal(struct table_set *set, struct error *error)
             return false;
     }
     return true;
+}
+
+static bool read_signal(struct table_set *set, struct error *error)
+{
+    const json_t *frames = json_object_get(set->description, "frames");
+    set->signal = signal_unstated();
+    set->signal.ignore_headers = !frames; /* such a set was made from frames as they are stored */
+    set->full_scale = json_number_value(json_object_get(frames, "full_scale"));
+    return read_signal_keys(set, json_object_get(set->description, "conditions"), error) &&
+           read_signal_keys(set, frames, error);
 }
 
 static bool read_listed_pixels(const struct loader *loader, struct pixel_table *table, struct error *error)
@@ -126,6 +134,7 @@ static bool read_table(const struct loader *loader, const json_t *described, str
                                   is_line ? profile->line.blocks * profile->line.block_pixels
                                           : profile->raster.width,
                                   is_line ? 1 : profile->raster.height, (int)(unity & UINT16_MAX)};
+    table->white_counts = json_number_value(json_object_get(described, "white_counts"));
     for (int i = 0; i < LED_COUNT; i++) {
         const json_t *on_us = json_object_get(json_object_get(described, "on_us"), led_names[i]);
         table->on_us[i] = on_us ? json_number_value(on_us) : NAN;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/checksum.h"
+#include "base/names.h"
 #include "reports/json.h"
 #include "station/tables/files.h"
 
@@ -38,18 +39,51 @@ static json_t *describe_table(const struct pixel_table *table)
     return object;
 }
 
-static json_t *describe_conditions(const struct record *record)
+/* Version 1.0 of the program refuses any other key among the conditions, so the rest go under "frames". */
+static bool is_first_version_key(const char *key)
+{
+    static const char *const keys[] = {"mv_per_count", "bits", "black_counts", "dref_counts",  "black_clamp",
+                                       "inverted",     "flip", "skip_rows",    "skip_columns", NULL};
+    return name_index(key, keys) >= 0;
+}
+
+static json_t *describe_frames(const struct table_set *set)
+{
+    json_t *object = json_new_object();
+    json_t *signal = json_new_object();
+    struct stated_setting stated[MAX_SIGNAL_SETTINGS];
+    const size_t count = signal_stated_settings(&set->signal, stated);
+    for (size_t i = 0; i < count; i++)
+        if (!is_first_version_key(stated[i].key))
+            json_put(signal, stated[i].key,
+                     stated[i].word ? json_of_text(stated[i].word) : json_of_number(stated[i].number));
+    json_put_number(object, "full_scale", set->full_scale > 0 ? set->full_scale : NAN);
+    json_put(object, "signal", signal);
+    return object;
+}
+
+static json_t *object_within(json_t *parent, const char *key)
+{
+    if (!json_object_get(parent, key))
+        json_put(parent, key, json_new_object());
+    return json_object_get(parent, key);
+}
+
+static json_t *describe_conditions(const struct table_set *set, const struct record *record)
 {
     json_t *scenes = json_new_object();
     for (size_t i = 0; i < record->detail_count; i++) {
         const struct detail *detail = &record->details[i];
         if (strcmp(detail->kind, "condition") != 0)
             continue;
-        if (!json_object_get(scenes, detail->subject))
-            json_put(scenes, detail->subject, json_new_object());
-        json_put(json_object_get(scenes, detail->subject), detail->name,
+        if (strcmp(detail->subject, "signal") == 0 && !is_first_version_key(detail->name))
+            continue;
+        json_put(object_within(scenes, detail->subject), detail->name,
                  detail->text ? json_of_text(detail->text) : json_of_number(detail->number));
     }
+    /* Version 1.0 would not turn a frame as these were turned, so it is given a key that it refuses. */
+    if (set->has_turned_frames)
+        json_put_text(object_within(scenes, "signal"), "ignore_headers", "no");
     return scenes;
 }
 
@@ -71,7 +105,8 @@ void table_set_describe(struct table_set *set, const struct record *record, cons
     json_put_text(object, "uuid", record->uuid);
     json_put_text(object, "started_utc", record->started_utc);
     json_put_text(object, "version", record->version);
-    json_put(object, "conditions", describe_conditions(record));
+    json_put(object, "conditions", describe_conditions(set, record));
+    json_put(object, "frames", describe_frames(set));
     for (int i = 0; i < set->table_count; i++)
         json_push(tables, describe_table(&set->tables[i]));
     json_put(object, "tables", tables);

@@ -14,6 +14,8 @@ struct table_set {
     struct pool pool;
     struct profile profile;
     struct signal signal;
+    double full_scale;      /* that the frames' files could hold; 0 where unknown */
+    bool has_turned_frames; /* as their headers asked */
     const char *serial, *uuid;
     struct pixel_table tables[LED_COUNT + 1];
     int table_count;

@@ -7,7 +7,10 @@
 #include "base/names.h"
 #include "base/text.h"
 #include "fixtures/descriptor.h"
-#include "fixtures/images/image.h"
+#include "fixtures/images/files.h"
+#include "fixtures/images/lossless_jpeg.h"
+#include "fixtures/images/streams.h"
+#include "fixtures/images/tiff_tags.h"
 #include "limits/plot.h"
 #include "measurements/moments.h"
 #include "reports/html/pictures.h"
@@ -33,29 +36,55 @@ static const char *saved(const struct fuzz_input *input, const char *extension)
     return path;
 }
 
-static void read_image(const char *path, const struct raw_format *raw)
+static void read_image(const char *path, struct raw_format raw)
 {
     struct error error;
     struct moments moments;
-    int pages = 1;
-    for (int page = 0; page < pages && page < 3; page++) {
-        struct frame_stream *stream = image_open(&(struct image_request){path, page, raw}, &pages, &error);
-        if (!stream)
-            return;
-        pages *= moments_of_stream(stream, &moments, &error);
+    struct image_files files = image_files_of(&path, 1, raw, NULL);
+    struct frame_stream *stream = NULL;
+    for (int page = 0; page < 3 && files.source.next(&files.source, &stream, &error) && stream; page++) {
+        const bool is_whole = moments_of_stream(stream, &moments, &error);
         stream->close(stream);
+        if (!is_whole)
+            break;
     }
+    image_files_close(&files);
 }
 
-/* PGM is known by its first bytes, so any extension reaches it. */
+/* The parts of TIFF and DNG that are read without the library. */
+static void read_tags(const char *path)
+{
+    const struct tiff_directory first = {path, 8};
+    const struct frame_format format = {2, 2, SAMPLE_U8, 0, UINT8_MAX};
+    struct image_header header = {0};
+    struct moments moments;
+    struct error error;
+    tiff_read_header(first, first, &header);
+    struct frame_stream *stream = tiff_linear_stream(first, stream_of_frame(frame_create(format), path));
+    if (!moments_of_stream(stream, &moments, &error))
+        abort();
+    stream->close(stream);
+}
+
+/* PGM, BMP, NumPy and gzip are known by their first bytes, so any extension but raw's and CSV's reaches them.
+ */
 static void fuzz_images(const struct fuzz_input *input)
 {
-    const bool is_for_library = input->length > 0 && strchr("IMS\x89", input->bytes[0]);
-    if (is_for_library)
+    uint16_t samples[64];
+    if (input->length == 0 || input->bytes[0] == 'S' || input->bytes[0] == 0x89)
         return;
-    read_image(saved(input, "raw"),
-               &(struct raw_format){(enum sample_type)(input->length % 4), {{4, 4}, {3, 0}}, 2});
-    read_image(saved(input, "csv"), NULL);
+    if (input->bytes[0] == 'I' || input->bytes[0] == 'M') {
+        read_tags(saved(input, "tif"));
+        return;
+    }
+    if (lossless_jpeg_decode(input->bytes, input->length, samples, COUNT_OF(samples)) > COUNT_OF(samples))
+        abort();
+    const int stride_bytes = input->bytes[0] % 2 * input->bytes[input->length - 1] % 32;
+    const struct raw_format raw = {
+        (enum raw_type)(input->bytes[0] / 2 % RAW_TYPES), {{5, 4, stride_bytes}, {3, 0}}, 2};
+    read_image(saved(input, "raw"), raw);
+    read_image(saved(input, "pgm"), raw);
+    read_image(saved(input, "csv"), raw);
 }
 
 static void fuzz_limits(const struct fuzz_input *input)
