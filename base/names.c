@@ -34,8 +34,7 @@ static size_t least(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-/* Insertions, deletions, changes and swaps of neighbours. */
-static size_t edit_distance(const char *a, const char *b)
+size_t name_distance(const char *a, const char *b)
 {
     const size_t rows = strlen(a);
     const size_t columns = strlen(b);
@@ -67,7 +66,7 @@ void suggestion_offer(struct suggestion *suggestion, const char *name)
         snprintf(suggestion->offered + used, room, ", ...");
 
     const size_t typed_length = strlen(suggestion->typed);
-    size_t distance = edit_distance(suggestion->typed, name);
+    size_t distance = name_distance(suggestion->typed, name);
     const size_t near = 1 + typed_length / 4;
     if (typed_length >= 3 && strncasecmp(suggestion->typed, name, typed_length) == 0)
         distance = least(distance, near);

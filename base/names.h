@@ -10,6 +10,10 @@ bool name_equals(const char *a, const char *b);
 /* The index in a NULL-ended list, or -1. */
 int name_index(const char *name, const char *const *names);
 
+/* The insertions, deletions, changes and swaps of neighbours between two names; SIZE_MAX for very long ones.
+ */
+size_t name_distance(const char *a, const char *b);
+
 /* Finds the known name nearest to a mistyped one. Start from {.typed = ...} and offer each name. */
 struct suggestion {
     const char *typed;

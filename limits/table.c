@@ -9,6 +9,8 @@
 #include "base/names.h"
 #include "base/sheet.h"
 #include "base/utf8.h"
+#include "limits/headings.h"
+#include "limits/stray_rows.h"
 
 enum column {
     TEST,
@@ -229,6 +231,7 @@ static bool read_row(struct reader *reader, struct error *error)
         if (table->rows[i].number == row.number)
             return FAIL(error, "the number %d is repeated from line %d; give each test its own", row.number,
                         table->rows[i].line);
+    row.states_bin = *cell(reader, BIN) != '\0';
     row.note = cell(reader, NOTE);
     *POOL_APPEND(&table->pool, table->rows, table->row_count) = row;
     return true;
@@ -242,8 +245,11 @@ bool limit_table_parse(struct limit_table *table, const char *origin, const char
     table->origin = pool_text(&table->pool, origin);
     table->text = pool_text(&table->pool, text);
     struct reader reader = {.table = table, .catalogue = catalogue};
-    if (!sheet_parse(&table->pool, origin, text, needed_columns, &reader.sheet, error) ||
-        !sheet_check_spelling(&reader.sheet, column_names, error))
+    if (!sheet_parse(&table->pool, origin, text, needed_columns, &reader.sheet, error))
+        return false;
+    stray_rows_recover(&table->pool, &reader.sheet, catalogue);
+    if (!headings_check(&reader.sheet, column_names, error) ||
+        !stray_rows_check(&reader.sheet, text, catalogue, error))
         return false;
     for (int column = 0; column < COLUMNS; column++)
         reader.columns[column] = sheet_column(&reader.sheet, column_names[column]);

@@ -33,7 +33,7 @@ struct limit_row {
     int test; /* its index among the tests that the table was read against */
     int line;
     int number, bin;
-    bool required;
+    bool states_bin, required;
     struct bounds limits; /* in the test's unit, after the guard */
     struct bounds warnings;
     double guard;

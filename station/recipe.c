@@ -2,48 +2,62 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/bounds.h"
 #include "base/file.h"
 #include "base/text.h"
+#include "base/utf8.h"
 #include "limits/judge.h"
 #include "station/evidence.h"
-
-static const char *profile_table_name(struct pool *pool, const struct recipe *recipe)
-{
-    static const char placeholder[] = "{mode}";
-    const char *name = recipe->profile.limits;
-    const char *at = name ? strstr(name, placeholder) : NULL;
-    if (!at || !recipe->plan.mode)
-        return name;
-    return pool_format(pool, "%.*s%s%s", (int)(at - name), name, recipe->plan.mode, at + strlen(placeholder));
-}
+#include "station/table_source.h"
 
 static bool load_table(struct recipe *recipe, const struct recipe_request *request, struct pool *pool,
                        struct error *error)
 {
-    const struct profile *profile = &recipe->profile;
-    const char *own = profile_table_name(pool, recipe);
-    const char *origin = request->limits;
-    const char *text = NULL;
-    if (!origin && !own)
+    struct table_source source = {.name = request->limits, .path = request->limits};
+    if (!request->limits && !table_source_find(pool, &recipe->profile, recipe->plan.mode, &source, error))
+        return false;
+    if (!source.name)
         return request->table_need != TABLE_REQUIRED ||
                FAIL(error, "%s names no limit table; give --limits, or add limits under [device]",
-                    profile->origin);
-    if (!origin && profile->folder)
-        origin = path_from_setting(pool, profile->folder, own);
-    /* A copy of a shipped profile goes on using the shipped table until one is put beside it. */
-    if (!request->limits && (!origin || !file_exists(origin)) && limit_table_shipped(own)) {
-        if (request->table_need == TABLE_USERS_ONLY)
-            return true;
-        text = limit_table_shipped(own);
-        origin = pool_format(pool, "built-in table %s", own);
-    }
-    if (!text)
-        text = text_read(pool, origin, MAX_SETTINGS_FILE_BYTES, error);
+                    recipe->profile.origin);
+    if (!source.path && request->table_need == TABLE_USERS_ONLY)
+        return true;
+    recipe->table_is_stand_in = source.is_stand_in;
+    const char *text =
+        source.path ? text_read(pool, source.path, MAX_SETTINGS_FILE_BYTES, error) : source.built_in_text;
     const struct test_catalogue catalogue = {recipe->tests, recipe->plan.test_count};
-    return text && limit_table_parse(&recipe->table, origin, text, catalogue, error);
+    if (!text || !limit_table_parse(&recipe->table, source.name, text, catalogue, error))
+        return false;
+    recipe->table_origin =
+        utf8_repair(&recipe->table.pool, source.path ? path_absolute(pool, source.path) : source.name);
+    return true;
+}
+
+/* What judges a test that has a limit of its own, where the table has no row for it. */
+static struct limit_row own_row(const struct test_spec *spec)
+{
+    return (struct limit_row){.number = -1,
+                              .bin = spec->flags & TEST_OF_TABLES ? BIN_DEFAULT_FAIL : BIN_ELECTRICAL,
+                              .limits.max = {.present = true, .value = spec->own_max}};
+}
+
+/* A row may put another limit in place of a built-in one, but an empty cell does not remove it. */
+static bool keep_own_limits(struct recipe *recipe, struct error *error)
+{
+    struct limit_table *table = &recipe->table;
+    for (struct limit_row *row = table->rows; row < table->rows + table->row_count; row++) {
+        const struct test_spec *spec = &recipe->plan.tests[row->test];
+        if (!(spec->flags & TEST_HAS_OWN_LIMIT) || row->limits.max.present)
+            continue;
+        const struct limit_row own = own_row(spec);
+        row->limits.max = own.limits.max;
+        row->bin = row->states_bin ? row->bin : own.bin;
+        if (bounds_cross(&row->limits))
+            return FAIL(error, "%s:%d: %s has a built-in max of %g, which this min crosses; correct the row",
+                        table->origin, row->line, spec->name, spec->own_max);
+    }
+    return true;
 }
 
 struct recipe *recipe_load(const struct recipe_request *request, struct error *error)
@@ -54,7 +68,7 @@ struct recipe *recipe_load(const struct recipe_request *request, struct error *e
               plan_build(&recipe->plan, &recipe->profile, request->mode, error);
     for (int test = 0; ok && test < recipe->plan.test_count; test++)
         recipe->tests[test] = plan_test_identity(&recipe->plan, test, request->signal_unit);
-    ok = ok && load_table(recipe, request, &scratch, error);
+    ok = ok && load_table(recipe, request, &scratch, error) && keep_own_limits(recipe, error);
     pool_free(&scratch);
     if (ok)
         return recipe;
@@ -78,15 +92,15 @@ void recipe_describe(const struct recipe *recipe, struct record *record)
     record->mode = pool_text(&record->pool, recipe->plan.mode);
     record->profile_text = pool_text(&record->pool, recipe->profile.text);
     record->limits_text = pool_text(&record->pool, recipe->table.text);
+    record->limits_origin = pool_text(&record->pool, recipe->table_origin);
+    record->serial_case_matters = recipe->profile.serial_case_matters;
 }
 
 static struct result judge_test(const struct recipe *recipe, struct analysis *analysis, int test,
                                 bool *attempted)
 {
     const struct test_spec *spec = &recipe->plan.tests[test];
-    const struct limit_row own = {.number = -1,
-                                  .bin = spec->flags & TEST_OF_TABLES ? BIN_DEFAULT_FAIL : BIN_ELECTRICAL,
-                                  .limits.max = {.present = true, .value = spec->own_max}};
+    const struct limit_row own = own_row(spec);
     const struct limit_row *row = limit_table_find(&recipe->table, test);
     if (!row && spec->flags & TEST_HAS_OWN_LIMIT)
         row = &own;

@@ -25,13 +25,15 @@ struct recipe {
     struct plan plan;
     struct test_identity tests[MAX_TESTS];
     struct limit_table table; /* no rows if there is none */
+    const char *table_origin; /* its name or its whole path, for the log; NULL if there is none */
+    bool table_is_stand_in;   /* built in, although the profile is a file that names one beside it */
 };
 
 /* NULL on failure. */
 MUST_CHECK struct recipe *recipe_load(const struct recipe_request *request, struct error *error);
 void recipe_free(struct recipe *recipe);
 
-/* Copies the part, the mode and both texts into the record. */
+/* Copies the part, the mode, both texts and the table's origin into the record. */
 void recipe_describe(const struct recipe *recipe, struct record *record);
 
 /* Whether anything measured so far fails. */
