@@ -15,11 +15,17 @@ static void on_signal(int number)
 
 void interrupt_catch(void)
 {
-    static const int signals[] = {SIGINT, SIGTERM, SIGHUP, SIGPIPE};
+    static const int signals[] = {SIGINT,  SIGTERM, SIGQUIT, SIGHUP, SIGPIPE,
+                                  SIGUSR1, SIGUSR2, SIGXCPU, SIGPWR};
     struct sigaction action = {.sa_handler = on_signal};
     sigemptyset(&action.sa_mask);
     for (unsigned i = 0; i < COUNT_OF(signals); i++)
         sigaction(signals[i], &action, NULL);
+}
+
+void interrupt_forbid_suspending(bool is_forbidden)
+{
+    signal(SIGTSTP, is_forbidden ? SIG_IGN : SIG_DFL);
 }
 
 bool interrupt_requested(void)

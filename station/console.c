@@ -2,75 +2,135 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <string.h>
 #include <unistd.h>
 
 #include "base/bounds.h"
+#include "base/clock.h"
 #include "base/interrupt.h"
 #include "base/number.h"
 #include "base/utf8.h"
 #include "reports/terminal.h"
+#include "station/typed_reading.h"
 
 enum { INTERRUPT_POLL_MS = 100 };
 
-/* A byte at a time, so that no input waits in a buffer where poll() cannot see it. */
-/* The next line, trimmed; it lasts until the next call. NULL at the end of input, or on an interrupt. */
-static const char *console_read_line(struct console *console)
+/* A scanner's second Enter must not confirm what nobody has read. */
+static const double reading_time_s = 0.5;
+
+/* A byte at a time, so that no input waits in a buffer where poll() cannot see it. False at the end of input,
+ * or on an interrupt. */
+static bool read_byte(struct console *console, char *byte)
 {
-    buffer_clear(&console->line);
     while (!interrupt_requested()) {
         struct pollfd input = {STDIN_FILENO, POLLIN, 0};
-        char byte = 0;
         if (poll(&input, 1, INTERRUPT_POLL_MS) <= 0)
             continue;
-        const ssize_t got = read(STDIN_FILENO, &byte, 1);
-        if (got < 0 && (errno == EINTR || errno == EAGAIN))
-            continue;
-        if (got <= 0 && console->line.length == 0)
-            return NULL;
-        if (got <= 0 || byte == '\n')
-            return console->line.bytes ? utf8_trim(console->line.bytes) : "";
-        if (console->line.length == MAX_SERIAL_BYTES) {
-            terminal_complain(
-                "a line of input is too long to be a serial; check what is feeding the station");
-            return NULL;
+        const ssize_t got = read(STDIN_FILENO, byte, 1);
+        if (got >= 0)
+            return got > 0;
+        if (errno != EINTR && errno != EAGAIN) {
+            struct error error;
+            error_format(&error, "cannot read standard input: %s; check what is feeding the station",
+                         strerror(errno));
+            terminal_complain(error.message);
+            console->has_failed = true;
+            break;
         }
-        if (byte)
-            buffer_add_byte(&console->line, byte);
     }
-    return NULL;
+    return false;
 }
 
-const char *console_read_serial(struct console *console)
+/* The next line, trimmed; it lasts until the next call. NULL at the end of input, or on an interrupt. One
+ * that is too long for a serial is cut short, but left too long. */
+static const char *read_line(struct console *console)
+{
+    struct buffer *line = &console->line;
+    bool is_cut = false;
+    char byte = 0;
+    buffer_clear(line);
+    while (read_byte(console, &byte) && byte != '\n') {
+        if (line->length > MAX_SERIAL_BYTES)
+            is_cut = true;
+        else if (byte)
+            buffer_add_byte(line, byte);
+    }
+    if (interrupt_requested() || console->has_failed || (byte != '\n' && line->length == 0))
+        return NULL;
+    if (is_cut)
+        buffer_add_text(line, "...");
+    return line->bytes && !is_cut ? utf8_trim(line->bytes) : buffer_text(line);
+}
+
+const char *console_read_serial(struct console *console, const char *prompt)
 {
     const char *serial = "";
     while (serial && !*serial) {
         if (isatty(STDIN_FILENO))
-            fputs("Insert a unit and scan its serial (Ctrl-D ends): ", stderr);
-        serial = console_read_line(console);
+            fprintf(stderr, "%s (Ctrl-D ends): ", prompt);
+        serial = read_line(console);
     }
     if (!serial && isatty(STDIN_FILENO))
         fputc('\n', stderr);
     return serial;
 }
 
-static bool ask(struct attendant *self, const char *request, double *answer)
+static const char *prompt_for_line(struct console *console, const char *request, const char *action)
 {
     const struct terminal terminal = terminal_of(stderr);
-    terminal_progress(NULL);
+    terminal_format(&terminal, INK_WARN, "%s, then %s: ", request, action);
+    const char *line = read_line(console);
+    if (!line || !isatty(STDIN_FILENO))
+        fputc('\n', stderr);
+    return line;
+}
+
+static bool ask_to_act(struct console *console, const char *request)
+{
+    const char *line = NULL;
+    /* Text here is likely the next unit's serial, which must not pass for a confirmation. */
+    while ((line = prompt_for_line(console, request, "press Enter")) && *line)
+        terminal_complain("that was not Enter alone; do as asked first");
+    return line != NULL;
+}
+
+/* What is typed instead of Enter alone. */
+static const char *prompt_to_confirm(struct console *console, double value)
+{
+    char request[128];
+    snprintf(request, sizeof request, "Check that the instrument shows %s", number_exact(value).text);
     for (;;) {
-        struct error error;
-        terminal_format(&terminal, INK_WARN, "%s, then %s: ", request, answer ? "type it" : "press Enter");
-        const char *line = console_read_line((struct console *)self);
-        if (!line || !isatty(STDIN_FILENO))
-            fputc('\n', stderr);
-        if (!line)
-            return false;
-        /* Text here is likely the next unit's serial, which must not pass for a confirmation. */
-        if (answer ? number_parse(line, DECIMAL_PROBABLY_POINT, answer, &error)
-                   : !*line || FAIL(&error, "that was not Enter alone; do as asked first"))
-            return true;
-        terminal_complain(error.message);
+        const double asked_s = clock_monotonic_s();
+        const char *line = prompt_for_line(console, request, "press Enter, or type the right value");
+        if (!line || *line || !isatty(STDIN_FILENO) || clock_monotonic_s() - asked_s >= reading_time_s)
+            return line;
     }
+}
+
+static bool ask_for_value(struct console *console, const char *request, double *answer)
+{
+    const char *line = prompt_for_line(console, request, "type it");
+    while (line) {
+        struct error error;
+        if (!typed_reading_parse(line, answer, &error)) {
+            terminal_complain(error.message);
+            line = prompt_for_line(console, request, "type it");
+            continue;
+        }
+        if (!isatty(STDIN_FILENO) && !typed_reading_could_be_scan(line))
+            return true;
+        line = prompt_to_confirm(console, *answer);
+        if (line && !*line)
+            return true;
+    }
+    return false;
+}
+
+static bool ask(struct attendant *self, const char *request, double *answer)
+{
+    struct console *console = (struct console *)self;
+    terminal_progress(NULL);
+    return answer ? ask_for_value(console, request, answer) : ask_to_act(console, request);
 }
 
 static void tell(struct attendant *self, const char *message)

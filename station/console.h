@@ -7,10 +7,11 @@
 struct console {
     struct attendant attendant;
     struct buffer line;
+    bool has_failed; /* input could not be read, so its end is not the end of the batch */
 };
 
 struct console console_create(void);
 void console_free(struct console *console);
 
 /* The next line that is not empty, prompting if a person is typing. */
-const char *console_read_serial(struct console *console);
+const char *console_read_serial(struct console *console, const char *prompt);

@@ -156,18 +156,35 @@ static bool gather(struct database *database, struct lot *lot, bool by_station, 
             const struct result *result = record_find_result(&record, lot->tests[i].name);
             if (result && !isnan(result->value))
                 *POOL_APPEND(&lot->pool, readings[i].items, readings[i].count) =
-                    (struct grr_reading){run->serial, appraiser ? appraiser : "(unnamed)", result->value};
+                    (struct grr_reading){run->unit_key, appraiser ? appraiser : "(unnamed)", result->value};
         }
         record_free(&record);
     }
     return ok;
 }
 
+/* A lot's study runs, or its ordinary ones if it has none. */
+static bool load_study(struct selection *selection, struct lot *lot, struct error *error)
+{
+    *lot = (struct lot){0};
+    selection->filter.kind = "study";
+    if (!selection_open(selection, error) || !lot_load(selection->database, &selection->filter, lot, error))
+        return false;
+    if (lot->run_count == 0) {
+        lot_free(lot);
+        selection->filter.kind = NULL;
+        if (!lot_load(selection->database, &selection->filter, lot, error))
+            return false;
+    }
+    return lot_require_one_recipe(lot, error) &&
+           lot_load_tests(selection->database, lot, VALUES_OF_LAST_RUNS, error);
+}
+
 static bool study_log(struct selection *selection, const struct options *options, struct error *error)
 {
     struct lot lot;
     struct limit_table table = {0};
-    bool ok = selection_load_lot(selection, VALUES_OF_LAST_RUNS, &lot, error);
+    bool ok = load_study(selection, &lot, error);
     const struct lot_test *only = ok && options->test ? lot_find_test(&lot, options->test, error) : NULL;
     struct readings *readings = pool_zeroed(&lot.pool, lot.test_count, sizeof *readings);
     ok = ok && (only || !options->test) &&
@@ -225,7 +242,7 @@ const struct command grr_command = {
     .summary = "gauge repeatability and reproducibility",
     .operands = "",
     .description = "Analyses a crossed study, in which each appraiser measures each part several times. In "
-                   "the log, the serial is the part and each retest is a trial.",
+                   "the log, the serial is the part and each of its runs with `run --study` is a trial.",
     .example = "pixgauge grr --lot STUDY1 --out guarded.csv",
     .options = option_table,
     .options_size = sizeof(struct options),

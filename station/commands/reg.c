@@ -91,12 +91,13 @@ static enum exit_status reg(const void *values, struct operands operands)
     struct job job = {0};
     struct error error;
     interrupt_catch();
+    interrupt_forbid_suspending(true);
     struct rig *rig =
         profile_load(&profile, options->device ? options->device : "PAS6352", NULL, &error)
             ? rig_load(options->rig ? options->rig : "sim", profile.family, &console.attendant, &error)
             : NULL;
-    bool ok = rig && rig_fit(rig, &profile, &error) && chip_open(&job.chip, rig, &error) &&
-              parse_requests(&job, operands, &error);
+    const bool is_safe = rig && rig_fit(rig, &profile, &error) && rig_secure(rig, &error);
+    const bool ok = is_safe && chip_open(&job.chip, rig, &error) && parse_requests(&job, operands, &error);
     if (ok && rig->is_simulated) {
         const struct sim_unit unit = sim_unit_typical(&profile, 1);
         sim_bench_insert(rig->room.sim, &unit, 1);

@@ -38,8 +38,13 @@ static void print_line(const char *role, const char *driver, bool ok, const char
 
 static bool check_part(const struct options *options, const char *rig, struct attendant *attendant)
 {
-    const struct tester_options request = {
-        rig, options->device, options->mode, options->limits, .defect_rate = NAN, .calibration.target = NAN};
+    const struct tester_options request = {.rig = rig,
+                                           .device = options->device,
+                                           .mode = options->mode,
+                                           .limits = options->limits,
+                                           .defect_rate = NAN,
+                                           .calibration.target = NAN,
+                                           .only_checks = true};
     struct error error;
     struct tester *tester = tester_open(&request, attendant, &error);
     print_line("part", options->device, tester,

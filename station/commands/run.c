@@ -2,6 +2,7 @@
 #include <unistd.h>
 
 #include "base/interrupt.h"
+#include "fixtures/rigs/power.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
 #include "station/commands/commands.h"
@@ -67,7 +68,9 @@ static void tell_notices(struct batch *batch)
 static bool test_unit(struct batch *batch, const char *serial)
 {
     struct tester *tester = batch->tester;
+    interrupt_forbid_suspending(true);
     struct record record = tester_test(tester, serial, NULL);
+    interrupt_forbid_suspending(false);
     if (tester->units_tested > 1 && !batch->options->json)
         putchar('\n');
     const enum exit_status status = journal_show(&record, batch->options->json);
@@ -104,62 +107,94 @@ static void prepare(const struct batch *batch)
         terminal_complain(error.message);
 }
 
+static bool is_safe(const struct batch *batch)
+{
+    return batch->tester->rig->safety == SAFETY_SAFE;
+}
+
 static void test_scanned_units(struct batch *batch)
 {
     struct pool pool = {0};
     tell_notices(batch);
     while (!interrupt_requested() && may_take_next_unit(batch)) {
         prepare(batch);
-        const char *serial = pool_text(&pool, console_read_serial(batch->console));
+        const char *prompt = is_safe(batch) ? "Insert a unit and scan its serial"
+                                            : "The socket may be LIVE. Put that right, then scan a serial";
+        const char *serial = pool_text(&pool, console_read_serial(batch->console, prompt));
         if (!serial || !test_unit(batch, serial))
             break;
         pool_free(&pool);
     }
+    if (batch->console->has_failed)
+        batch->status = exit_status_worse(batch->status, EXIT_ERROR);
     pool_free(&pool);
 }
 
-/* Nobody scans a counted batch, so it calls for the reference units itself. False if testing is then stopped.
- */
-static bool check_references(struct batch *batch)
+/* Nobody is asked to reach into a socket that may be live. */
+static bool ask_to_insert(const struct batch *batch, const char *unit, struct error *error)
+{
+    struct rig *rig = batch->tester->rig;
+    return rig->is_simulated ||
+           (rig_secure(rig, error) && room_ask(&rig->room, NULL, error, "Insert %s", unit));
+}
+
+static bool check_due_references(struct batch *batch, struct error *error)
 {
     struct tester *tester = batch->tester;
-    struct notices before = {0};
-    struct notices after = {0};
-    struct error error = {"the reference check was interrupted"};
-    bool ok = tester_review(tester, &before, &error);
-    for (size_t i = 0; ok && i < before.count; i++) {
-        const char *serial = before.items[i].subject;
-        if (strncmp(before.items[i].kind, "reference", strlen("reference")) == 0)
-            ok = (tester->rig->is_simulated ||
-                  room_ask(&tester->rig->room, NULL, &error, "Insert the reference unit %s", serial)) &&
-                 test_unit(batch, serial);
+    struct notices standing = {0};
+    bool ok = tester_review(tester, &standing, error);
+    for (size_t i = 0; ok && i < standing.count; i++) {
+        const struct notice *notice = &standing.items[i];
+        if (!notice->reference || !overrides_leave_stopped(&tester->admission.overrides, notice))
+            continue;
+        const char *serial = notice->reference->serial;
+        ok = ask_to_insert(batch, pool_format(&standing.pool, "the reference unit %s", serial), error) &&
+             (test_unit(batch, serial) || FAIL(error, "the reference check was interrupted"));
     }
-    ok = ok && tester_review(tester, &after, &error) &&
-         (!notices_stop(&after) || FAIL(&error, "testing is stopped: %s", notices_stop(&after)->message));
-    if (!ok)
-        batch->status = exit_status_worse(batch->status, command_fail(&error));
-    pool_free(&before.pool);
-    pool_free(&after.pool);
+    pool_free(&standing.pool);
     return ok;
+}
+
+/* Nobody scans a counted batch, so it calls for the reference units itself, and ends if testing is stopped.
+ */
+static bool may_count_on(struct batch *batch)
+{
+    struct tester *tester = batch->tester;
+    struct error error;
+    if (!trust_needs_log(&tester->rules))
+        return true;
+    if (check_due_references(batch, &error) && journal_database(&tester->journal, &error)) {
+        const struct ruling ruling =
+            admission_decide(&tester->admission, tester->journal.database, &(struct applicant){0});
+        if (ruling.refusal == REFUSAL_NONE)
+            return true;
+        error_format(&error, "testing is stopped: %s", ruling.why.message);
+    }
+    batch->status = exit_status_worse(batch->status, command_fail(&error));
+    return false;
+}
+
+static bool get_counted_unit(struct batch *batch, int unit, int count)
+{
+    struct error error;
+    char name[64];
+    snprintf(name, sizeof name, "unit %d of %d", unit, count);
+    if (!interrupt_requested() && (batch->tester->units_tested == 0 || ask_to_insert(batch, name, &error)))
+        return true;
+    const bool is_aborted = room_is_aborting(&batch->tester->rig->room);
+    if (!is_aborted)
+        terminal_complain(error.message);
+    command_refuse("stopped after %d of %d units", unit - 1, count);
+    batch->status = exit_status_worse(batch->status, is_aborted ? EXIT_ABORTED : EXIT_ERROR);
+    return false;
 }
 
 static void test_counted_units(struct batch *batch, int count)
 {
-    struct rig *rig = batch->tester->rig;
-    struct error error;
     for (int unit = 1; unit <= count && may_take_next_unit(batch); unit++) {
         if (unit > 1 && !interrupt_requested())
             prepare(batch);
-        if (!batch->options->serial && !batch->tester->override && !check_references(batch))
-            break;
-        if (interrupt_requested() ||
-            (batch->tester->units_tested > 0 && !rig->is_simulated &&
-             !room_ask(&rig->room, NULL, &error, "Insert unit %d of %d", unit, count))) {
-            command_refuse("stopped after %d of %d units", unit - 1, count);
-            batch->status = EXIT_ABORTED;
-            break;
-        }
-        if (!test_unit(batch, batch->options->serial))
+        if (!may_count_on(batch) || !get_counted_unit(batch, unit, count) || !test_unit(batch, NULL))
             break;
     }
 }
@@ -171,16 +206,23 @@ static enum exit_status run(const void *values, struct operands operands)
     (void)operands;
     if (options->serial && options->count > 0)
         return command_refuse("--serial names one unit and --count numbers several; give one of them");
+    if (options->tester.is_study && options->count > 0)
+        return command_refuse(
+            "a gauge study repeats its parts, which --count cannot name; scan their serials");
     interrupt_catch();
     struct console console = console_create();
-    struct batch batch = {options, tester_open(&options->tester, &console.attendant, &error), &console,
-                          EXIT_PASS};
+    struct tester_options request = options->tester;
+    request.only_checks = options->list_defects;
+    struct batch batch = {
+        .options = options, .tester = tester_open(&request, &console.attendant, &error), .console = &console};
     if (!batch.tester)
         return command_fail(&error);
     if (options->list_defects)
         list_defects(batch.tester->recipe, options->json);
-    else if (options->serial || options->count > 0)
-        test_counted_units(&batch, options->serial ? 1 : options->count);
+    else if (options->serial)
+        test_unit(&batch, options->serial);
+    else if (options->count > 0)
+        test_counted_units(&batch, options->count);
     else
         test_scanned_units(&batch);
     tester_close(batch.tester);

@@ -8,6 +8,8 @@
 #include "station/commands/commands.h"
 #include "station/web/api.h"
 
+enum { DEFAULT_MAX_ATTEMPTS = 3 };
+
 struct options {
     struct tester_options tester;
     const char *listen, *host, *token_file;
@@ -28,11 +30,12 @@ static bool serve_tester(struct pool *pool, const struct options *options, struc
     struct desk *desk = api->desk;
     struct http_handler handler = {api_answer, api};
     struct listener listener;
-    desk->rules = &tester->rules;
-    desk->scope = tester->scope;
+    tester->admission.default_max_attempts = DEFAULT_MAX_ATTEMPTS;
+    desk->admission = &tester->admission;
+    desk->limits_origin = tester->recipe->table_origin;
+    desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
     desk_set_text(&desk->operator_name, text_from_system(pool, options->tester.labels.operator_name));
     desk_set_text(&desk->lot, tester->scope.lot);
-    desk_set_text(&desk->override, tester->override);
     const struct http_operations *http = module_load("http", error);
     if (!http || !read_token(pool, options, &api->gate, error) ||
         !gate_listen(&api->gate, options->listen ? options->listen : "127.0.0.1:8080", &listener, error))

@@ -3,13 +3,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "base/checksum.h"
 #include "base/clock.h"
 #include "base/file.h"
 #include "base/text.h"
 #include "base/utf8.h"
 #include "fixtures/rigs/power.h"
-#include "reports/terminal.h"
 #include "station/sequences/sequence.h"
 #include "station/sequences/simulation.h"
 
@@ -25,7 +23,7 @@ static void leave_safe(struct tester *tester)
 {
     struct error error;
     if (tester && tester->rig && !rig_make_safe(tester->rig, &error))
-        terminal_complain(error.message);
+        room_tell(&tester->rig->room, error.message);
 }
 
 /* The one way out that does not come through tester_close() is exit(), when memory runs out. */
@@ -36,34 +34,61 @@ static void leave_safe_at_exit(int status, void *guard)
     free(guard);
 }
 
-/* The family picks the built-in rig, and the rig's signal then decides the unit of the limits. */
-static bool load(struct tester *tester, struct attendant *attendant, struct error *error)
+/* A table or an option may yet be refused, and that must not leave on what a killed program left on. */
+static bool open_rig(struct tester *tester, struct attendant *attendant, struct error *error)
 {
     const struct tester_options *options = &tester->options;
-    struct profile profile;
-    if (profile_load(&profile, options->device, NULL, error))
-        tester->rig = rig_load(options->rig ? options->rig : "sim", profile.family, attendant, error);
-    profile_free(&profile);
-    if (!tester->rig)
+    struct profile *profile = &tester->rig_profile;
+    struct error danger;
+    if (!profile_load(profile, options->device, NULL, error))
         return false;
-    const struct recipe_request request = {options->device,
-                                           NULL,
-                                           options->mode,
-                                           options->limits,
-                                           signal_unit(&tester->rig->signal),
-                                           options->sequence ? TABLE_USERS_ONLY : TABLE_REQUIRED};
-    tester->recipe = recipe_load(&request, error);
-    return tester->recipe != NULL;
+    tester->rig = rig_load(options->rig ? options->rig : "sim", profile->family, attendant, error);
+    if (!tester->rig || !rig_fit(tester->rig, profile, error))
+        return false;
+    if (!options->only_checks && !rig_secure(tester->rig, &danger))
+        room_tell(&tester->rig->room, danger.message);
+    return true;
 }
 
-const char *tester_override_text(struct pool *pool, const char *name, const char *reason)
+/* The rig's signal decides the unit of the limits. */
+static bool load_recipe(struct tester *tester, struct error *error)
 {
-    return pool_format(pool, "%s: %s", name, reason);
+    const struct tester_options *options = &tester->options;
+    const struct recipe_request request = {.device = options->device,
+                                           .mode = options->mode,
+                                           .limits = options->limits,
+                                           .signal_unit = signal_unit(&tester->rig->signal),
+                                           .table_need =
+                                               options->sequence ? TABLE_USERS_ONLY : TABLE_REQUIRED};
+    tester->recipe = recipe_load(&request, error);
+    return tester->recipe != NULL;
 }
 
 static const char *source_of(const struct rig *rig)
 {
     return rig->is_simulated ? "sim" : "rig";
+}
+
+static const char *typed_text(struct pool *pool, const char *text)
+{
+    return utf8_trim(pool_text(pool, text_from_system(pool, text ? text : "")));
+}
+
+static bool grant_override(struct tester *tester, struct error *error)
+{
+    const struct override_request request = {.station = tester->scope.station,
+                                             .name = typed_text(&tester->pool, tester->options.override_by),
+                                             .reason =
+                                                 typed_text(&tester->pool, tester->options.override_reason)};
+    if (!*request.name || !*request.reason)
+        return FAIL(error,
+                    "an override needs a name and a reason; give both --override-by and --override-reason");
+    struct notices standing = {0};
+    const bool ok =
+        journal_database(&tester->journal, error) && tester_review(tester, &standing, error) &&
+        overrides_grant(&tester->admission.overrides, tester->journal.database, &request, &standing, error);
+    pool_free(&standing.pool);
+    return ok;
 }
 
 static bool set_up_trust(struct tester *tester, struct error *error)
@@ -72,26 +97,36 @@ static bool set_up_trust(struct tester *tester, struct error *error)
     struct pool *pool = &tester->pool;
     struct record like = journal_new_record(&tester->journal, NULL, NULL, source_of(tester->rig));
     recipe_describe(tester->recipe, &like);
-    tester->scope =
-        (struct history_scope){pool_text(pool, like.station), pool_text(pool, like.device),
-                               pool_text(pool, like.mode), like.source, pool_text(pool, like.lot)};
+    tester->scope = (struct history_scope){.station = pool_text(pool, like.station),
+                                           .device = pool_text(pool, like.device),
+                                           .mode = pool_text(pool, like.mode),
+                                           .source = like.source,
+                                           .lot = pool_text(pool, like.lot),
+                                           .serial_case_matters = like.serial_case_matters};
     record_free(&like);
+    tester->admission =
+        (struct admission){.rules = &tester->rules, .scope = &tester->scope, .is_study = options->is_study};
     if (!trust_rules_read(&tester->rules, tester->rig, tester->recipe, error))
         return false;
-    if (!options->override_by && !options->override_reason)
-        return true;
-    const struct event event = {
-        "override",
-        utf8_trim(pool_format(pool, "%s",
-                              text_from_system(pool, options->override_by ? options->override_by : ""))),
-        utf8_trim(pool_format(
-            pool, "%s", text_from_system(pool, options->override_reason ? options->override_reason : "")))};
-    if (!*event.name || !*event.text)
-        return FAIL(error,
-                    "an override needs a name and a reason; give both --override-by and --override-reason");
-    tester->override = tester_override_text(pool, event.name, event.text);
-    return journal_database(&tester->journal, error) &&
-           history_add_event(tester->journal.database, tester->scope.station, event, error);
+    if (options->is_study && !tester->scope.lot)
+        return FAIL(error, "a gauge study is found again by its lot; name one with --lot");
+    return (!options->override_by && !options->override_reason) || grant_override(tester, error);
+}
+
+static bool set_up(struct tester *tester, struct attendant *attendant, struct error *error)
+{
+    const struct tester_options *options = &tester->options;
+    unsigned formats = 0;
+    if (!open_rig(tester, attendant, error) || !load_recipe(tester, error))
+        return false;
+    if (!table_formats_parse(options->calibration.formats, &formats, error) ||
+        !simulation_check(tester, error))
+        return false;
+    tester->sequence = options->sequence ? options->sequence : sequences[tester->recipe->profile.family];
+    tester->serial_prefix = record_new_serial_prefix(&tester->pool, tester->rig->is_simulated);
+    if (!tester->journal.labels.station)
+        tester->journal.labels.station = tester->rig->station.name;
+    return tester->sequence->plan(tester, error) && set_up_trust(tester, error);
 }
 
 struct tester *tester_open(const struct tester_options *options, struct attendant *attendant,
@@ -100,17 +135,7 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
     struct tester *tester = memory_zeroed(1, sizeof *tester);
     tester->options = *options;
     tester->journal = (struct journal){.path = options->db, .labels = options->labels};
-    unsigned formats = 0;
-    if (!table_formats_parse(options->calibration.formats, &formats, error) ||
-        !load(tester, attendant, error) || !rig_fit(tester->rig, &tester->recipe->profile, error) ||
-        !simulation_check(tester, error)) {
-        tester_close(tester);
-        return NULL;
-    }
-    tester->sequence = options->sequence ? options->sequence : sequences[tester->recipe->profile.family];
-    if (!tester->journal.labels.station)
-        tester->journal.labels.station = tester->rig->station.name;
-    if (!tester->sequence->plan(tester, error) || !set_up_trust(tester, error)) {
+    if (!set_up(tester, attendant, error)) {
         tester_close(tester);
         return NULL;
     }
@@ -130,9 +155,11 @@ void tester_close(struct tester *tester)
         *tester->exit_guard = NULL;
     journal_close(&tester->journal);
     chip_close(&tester->chip);
+    overrides_end(&tester->admission.overrides);
     trust_rules_free(&tester->rules);
     pool_free(&tester->pool);
     rig_free(tester->rig);
+    profile_free(&tester->rig_profile);
     recipe_free(tester->recipe);
     free(tester);
 }
@@ -146,21 +173,11 @@ bool tester_prepare(struct tester *tester, double patience_s, struct error *erro
             return false;
         if (!has_told) {
             error_prefix(error, "Waiting up to %g s for the rig", patience_s);
-            room->attendant->tell(room->attendant, error->message);
+            room_tell(room, error->message);
         }
         clock_sleep_s(reconnect_interval_s);
     }
     return true;
-}
-
-/* Tagged by station and seed, so that numbered units from two logs are not taken for retests of each other.
- */
-static const char *serial_prefix(const struct tester *tester, struct record *record)
-{
-    const char *tag =
-        pool_format(&record->pool, "%s %d", record->station ? record->station : "", tester->options.seed);
-    return pool_format(&record->pool, "%s-%04X-", tester->rig->is_simulated ? "SIM" : "UNIT",
-                       (unsigned)(checksum_of(tag, strlen(tag)) & 0xFFFF));
 }
 
 static void list_instruments(const struct rig *rig, struct record *record)
@@ -180,53 +197,47 @@ static bool has_failed(const struct record *record, const char *test)
 
 bool tester_review(struct tester *tester, struct notices *notices, struct error *error)
 {
-    return (tester->rules.reference_count == 0 || journal_database(&tester->journal, error)) &&
+    return (!trust_needs_log(&tester->rules) || journal_database(&tester->journal, error)) &&
            trust_review(&tester->rules, tester->journal.database, &tester->scope, notices, error);
 }
 
-static bool admit(struct tester *tester, const char *serial, struct error *error)
+/* Logs the run's start. The record has a fault if the unit may not be tested. */
+static const struct reference_unit *admit(struct tester *tester, struct record *record)
 {
-    const int most_attempts = tester->rules.max_attempts;
-    struct notices notices = {0};
-    int attempts = 0;
-    bool ok = tester_review(tester, &notices, error) &&
-              (!serial || trust_check_serial(&tester->rules, serial, error));
-    if (ok && notices_stop(&notices) && !tester->override)
-        ok = FAIL(error, "%s", notices_stop(&notices)->message);
-    if (ok && serial && most_attempts > 0)
-        ok = history_attempts(tester->journal.database, &tester->scope, serial, &attempts, error) &&
-             (attempts < most_attempts ||
-              FAIL(error, "this unit has had all its %d attempts; set it aside for an engineer",
-                   most_attempts));
-    pool_free(&notices.pool);
-    return ok;
+    struct ruling ruling = {.refusal = REFUSAL_LOG, .kind = record->kind};
+    if (journal_database(&tester->journal, &ruling.why))
+        ruling = admission_decide(&tester->admission, tester->journal.database,
+                                  &(struct applicant){.serial = record->serial});
+    record->kind = ruling.kind;
+    record->override = overrides_text(&record->pool, &tester->admission.overrides);
+    journal_begin(&tester->journal, record);
+    if (ruling.refusal != REFUSAL_NONE)
+        record_fault(record, ruling.why.message);
+    return ruling.reference;
 }
 
 struct record tester_test(struct tester *tester, const char *serial, const char *uuid)
 {
     struct rig *rig = tester->rig;
     struct record record = journal_new_record(&tester->journal, serial, NULL, source_of(rig));
-    const struct reference_unit *reference = trust_find_reference(&tester->rules, record.serial);
     struct error error;
     if (uuid)
         record.uuid = pool_text(&record.pool, uuid);
-    if (reference)
-        record.kind = "reference";
-    record.override = pool_text(&record.pool, tester->override);
-    record.serial_prefix = serial_prefix(tester, &record);
+    record.serial_prefix = tester->serial_prefix;
     recipe_describe(tester->recipe, &record);
-    journal_begin(&tester->journal, &record);
-    if (!record.fault && ((!reference && !admit(tester, serial ? record.serial : NULL, &error)) ||
-                          !tester_prepare(tester, 0, &error)))
+    const struct reference_unit *reference = admit(tester, &record);
+    /* Even for a unit that is refused: someone is about to take it out of the socket. */
+    if (!tester_prepare(tester, 0, &error))
         record_fault(&record, error.message);
     list_instruments(rig, &record);
     if (rig->is_simulated)
-        simulation_insert_unit(tester, serial, &record);
+        simulation_insert_unit(tester, reference ? reference->serial : serial, &record);
     struct table_set tables = {0};
     unit_run_perform(tester, &record, &tables);
     if (reference)
         trust_judge_reference(reference, &record);
-    const char *folder = tester->options.tables
+    /* A study's PASS is no verdict, so no table may ship on it. */
+    const char *folder = tester->options.tables && !tester->admission.is_study
                              ? path_join(&record.pool, tester->options.tables, unit_run_folder_name(&record))
                              : NULL;
     calibration_conclude(&tables, &rig->signal, folder, &tester->options.calibration, &tester->journal,

@@ -6,6 +6,7 @@
 #include "station/journal.h"
 #include "station/recipe.h"
 #include "station/tables/calibration.h"
+#include "station/trust/admission.h"
 #include "station/trust/trust.h"
 
 /* As on the command line; see TESTER_OPTIONS. */
@@ -14,11 +15,12 @@ struct tester_options {
     struct run_labels labels;
     int seed;
     double defect_rate;
-    bool stop_on_fail;
+    bool stop_on_fail, is_study;
     const char *override_by, *override_reason;
     const char *tables; /* the folder for them */
     struct calibration_options calibration;
     const struct sequence *sequence; /* NULL for the family's; any other needs no limit table */
+    bool only_checks;                /* no unit will be tested, so no port is opened */
 };
 
 #define TESTER_OPTIONS(type) \
@@ -32,8 +34,10 @@ struct tester_options {
         CALIBRATION_OPTIONS(type, tester.calibration), \
         {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
          "end a unit's run at its first failure"}, \
+        {FLAG_OPTION("study", type, tester.is_study), NULL, \
+         "a gauge study: repeat units freely, outside any yield"}, \
         {TEXT_OPTION("override-by", type, tester.override_by), "NAME", \
-         "test although a check or calibration is due"}, \
+         "test in spite of the checks and calibrations that are due now"}, \
         {TEXT_OPTION("override-reason", type, tester.override_reason), "TEXT", \
          "and why; both are logged with each run"}, \
         {WHOLE_OPTION("seed", type, tester.seed, 0, 2147483647), "N", \
@@ -60,6 +64,7 @@ struct tester {
     struct tester_options options;
     struct recipe *recipe;
     struct rig *rig;
+    struct profile rig_profile; /* the rig is fitted to the part before there is a recipe */
     struct journal journal;
     const struct sequence *sequence;
     struct schedule schedule;
@@ -71,10 +76,12 @@ struct tester {
     struct pool pool;
     struct trust_rules rules;
     struct history_scope scope;
-    const char *override; /* NULL for none */
+    struct admission admission;
+    const char *serial_prefix;
 };
 
-/* Loads and checks everything, and opens no port. The options' texts must outlast it. NULL on failure. */
+/* Loads and checks everything. It makes the rig safe as soon as it knows how, and tells the attendant if it
+ * cannot. The options' texts must outlast it. NULL on failure. */
 MUST_CHECK struct tester *tester_open(const struct tester_options *options, struct attendant *attendant,
                                       struct error *error);
 
@@ -91,9 +98,6 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
 
 /* Adds what stops testing or soon will. */
 MUST_CHECK bool tester_review(struct tester *tester, struct notices *notices, struct error *error);
-
-/* As runs are marked with it. */
-const char *tester_override_text(struct pool *pool, const char *name, const char *reason);
 
 /* Whether so many units in a row were dead or shorted that the fixture is the likelier cause. */
 bool tester_suspects_fixture(const struct tester *tester, struct error *advice);

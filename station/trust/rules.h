@@ -26,6 +26,7 @@ struct trust_rules {
     int check_every_units, calibration_warn_days, max_attempts;
     const char *serial_pattern;
     regex_t *serial_regex;
+    bool serial_case_matters;
 
     int failures_in_a_row, window;
     double min_yield, drift_sigmas;
@@ -33,6 +34,11 @@ struct trust_rules {
     struct reference_unit *references; /* those of the recipe's part and mode */
     size_t reference_count;
     double due_s[ROLE_COUNT]; /* when each instrument's calibration runs out; NAN for never */
+
+    /* What may be a slip, and is not sure enough to refuse. */
+    const char **unknown_parts; /* that references are said to be of */
+    size_t unknown_part_count;
+    const char *stand_in_table; /* its name; NULL if the profile's own table is in use */
 };
 
 /* Call trust_rules_free() whatever the outcome. */
@@ -43,4 +49,5 @@ void trust_rules_free(struct trust_rules *rules);
 /* NULL if the serial, which may be NULL, is no reference unit's. */
 const struct reference_unit *trust_find_reference(const struct trust_rules *rules, const char *serial);
 
-MUST_CHECK bool trust_check_serial(const struct trust_rules *rules, const char *serial, struct error *error);
+/* Whether anything falls due with time. */
+bool trust_rests_on_clock(const struct trust_rules *rules);

@@ -8,55 +8,151 @@
 
 enum { HOUR_S = 3600, DAY_S = 86400 };
 
-static void add(struct notices *notices, const char *kind, const char *subject, bool stops_testing,
-                const char *message)
+/* A clock that is further behind the log than this could hide what has fallen due. */
+static const double most_clock_lag_s = HOUR_S;
+
+static const char clock_advice[] =
+    "set the clock, or if the log's dates are the wrong ones, run `pixgauge db clock --by NAME`";
+
+struct review {
+    const struct trust_rules *rules;
+    struct notices *notices;
+    double clock_s;
+    struct log_time logged;
+};
+
+static struct notice *add(struct notices *notices, const char *kind, const char *subject, const char *message)
 {
-    *POOL_APPEND(&notices->pool, notices->items, notices->count) =
-        (struct notice){kind, subject, message, stops_testing};
+    struct notice *notice = POOL_APPEND(&notices->pool, notices->items, notices->count);
+    *notice = (struct notice){.kind = kind, .subject = subject, .message = message};
+    return notice;
 }
 
-static void review_calibrations(const struct trust_rules *rules, double now_s, struct notices *notices)
+static void stop_for(struct notices *notices, struct notice *notice)
 {
-    for (int role = 0; role < ROLE_COUNT; role++) {
-        const double days_left = (rules->due_s[role] - now_s) / DAY_S;
-        if (days_left <= 0)
-            add(notices, "calibration_overdue", role_names[role], true,
-                pool_format(&notices->pool,
-                            "the calibration of the %s is overdue; have it calibrated, and set its new "
-                            "calibration_due",
-                            role_names[role]));
-        else if (days_left <= rules->calibration_warn_days + 1)
-            add(notices, "calibration_due", role_names[role], false,
-                pool_format(&notices->pool, "the calibration of the %s is due in %d days; book it now",
-                            role_names[role], (int)days_left));
+    notice->cause = pool_format(&notices->pool, "%s %s", notice->kind, notice->subject);
+}
+
+static const char *minute_text(struct pool *pool, double utc_s)
+{
+    const time_t whole_s = (time_t)utc_s;
+    struct tm parts = {0};
+    char text[32] = "";
+    gmtime_r(&whole_s, &parts);
+    strftime(text, sizeof text, "%Y-%m-%d %H:%M", &parts);
+    return pool_text(pool, text);
+}
+
+static void review_clock(const struct review *review)
+{
+    struct pool *pool = &review->notices->pool;
+    const double lag_s = review->logged.own_s - review->clock_s;
+    if (lag_s <= CLOCK_SLACK_S)
+        return;
+    const char *latest = minute_text(pool, review->logged.own_s);
+    struct notice *notice =
+        add(review->notices, "clock_behind", latest,
+            pool_format(pool, "the clock is behind the log, which reaches %s UTC; %s", latest, clock_advice));
+    if (lag_s > most_clock_lag_s && trust_rests_on_clock(review->rules))
+        stop_for(review->notices, notice);
+}
+
+/* Time that the log has seen has passed, whatever the clock says now. */
+static void review_calibration(const struct review *review, enum role role)
+{
+    struct notices *notices = review->notices;
+    struct pool *pool = &notices->pool;
+    const char *name = role_names[role];
+    const double due_s = review->rules->due_s[role];
+    const double days_left = (due_s - fmax(review->clock_s, review->logged.any_s)) / DAY_S;
+    if (days_left <= 0) {
+        const char *advice =
+            due_s <= review->clock_s
+                ? "; have it calibrated, and set its new calibration_due"
+                : pool_format(pool, " by the log, which is ahead of the clock; %s", clock_advice);
+        stop_for(notices, add(notices, "calibration_overdue", name,
+                              pool_format(pool, "the calibration of the %s is overdue%s", name, advice)));
+    } else if (days_left <= review->rules->calibration_warn_days + 1) {
+        add(notices, "calibration_due", name,
+            pool_format(pool, "the calibration of the %s is due in %d days; book it now", name,
+                        (int)days_left));
     }
+}
+
+static bool is_out_of_date(const struct review *review, const struct reference_check *check)
+{
+    const struct trust_rules *rules = review->rules;
+    /* A check dated in the future means that the clock was changed, and then its age is unknown. */
+    const double by_clock_s = fabs(review->clock_s - check->started_s);
+    const double age_s = fmax(by_clock_s, check->latest_since_s - check->started_s);
+    if (rules->check_every_h > 0 && !(age_s < rules->check_every_h * HOUR_S))
+        return true;
+    return rules->check_every_units > 0 && check->units_since >= rules->check_every_units;
+}
+
+static void review_reference(const struct review *review, const struct reference_unit *unit,
+                             const struct reference_check *check)
+{
+    struct pool *pool = &review->notices->pool;
+    const bool is_checked = check->verdict != VERDICT_NOT_RUN;
+    struct notice *notice = NULL;
+    if (is_checked && check->verdict != unit->verdict)
+        notice = add(review->notices, "reference_failed", unit->serial,
+                     pool_format(pool,
+                                 "the reference unit %s failed its last check; put the rig right, then test "
+                                 "that unit again",
+                                 unit->serial));
+    else if (!is_checked || is_out_of_date(review, check))
+        notice =
+            add(review->notices, "reference_due", unit->serial,
+                pool_format(pool, "the reference unit %s is due for its check; test it first", unit->serial));
+    else
+        return;
+    notice->reference = unit;
+    stop_for(review->notices, notice);
+    if (is_checked)
+        notice->cause = pool_format(pool, "%s since check %s", notice->cause, check->uuid);
+}
+
+static void review_slips(const struct trust_rules *rules, struct notices *notices)
+{
+    struct pool *pool = &notices->pool;
+    if (rules->stand_in_table)
+        add(notices, "table_missing", "",
+            pool_format(pool, "units are judged by the %s; put your own table there", rules->stand_in_table));
+    for (size_t i = 0; i < rules->unknown_part_count; i++)
+        add(notices, "unknown_part", rules->unknown_parts[i],
+            pool_format(pool,
+                        "a reference unit is not checked, as its device \"%s\" is unknown here; correct that "
+                        "in the rig file, or give the path of its profile",
+                        rules->unknown_parts[i]));
+}
+
+bool trust_needs_log(const struct trust_rules *rules)
+{
+    return rules->reference_count > 0 || trust_rests_on_clock(rules);
 }
 
 bool trust_review(const struct trust_rules *rules, struct database *database,
                   const struct history_scope *scope, struct notices *notices, struct error *error)
 {
-    const double now_s = (double)time(NULL);
-    review_calibrations(rules, now_s, notices);
-    for (const struct reference_unit *unit = rules->references;
-         unit < rules->references + rules->reference_count; unit++) {
+    struct review review = {.rules = rules,
+                            .notices = notices,
+                            .clock_s = (double)time(NULL),
+                            .logged = {.own_s = -INFINITY, .any_s = -INFINITY}};
+    if (database && !history_latest_time(database, scope->station, &review.logged, error))
+        return false;
+    for (int role = 0; role < ROLE_COUNT; role++)
+        review_calibration(&review, (enum role)role);
+    for (size_t i = 0; i < rules->reference_count; i++) {
+        const struct reference_unit *unit = &rules->references[i];
         struct reference_check check;
         if (!history_last_check(database, scope, unit->serial, rules->check_every_units, &check, error))
             return false;
-        /* A check dated in the future means that the clock was changed, and then its age is unknown. */
-        const bool is_old =
-            (rules->check_every_h > 0 && !(fabs(now_s - check.started_s) < rules->check_every_h * HOUR_S)) ||
-            (rules->check_every_units > 0 && check.units_since >= rules->check_every_units);
-        if (check.verdict != VERDICT_NOT_RUN && check.verdict != unit->verdict)
-            add(notices, "reference_failed", unit->serial, true,
-                pool_format(&notices->pool,
-                            "the reference unit %s failed its last check; put the rig right, then test that "
-                            "unit again",
-                            unit->serial));
-        else if (check.verdict == VERDICT_NOT_RUN || is_old)
-            add(notices, "reference_due", unit->serial, true,
-                pool_format(&notices->pool, "the reference unit %s is due for its check; test it first",
-                            unit->serial));
+        review_reference(&review, unit, &check);
     }
+    review_clock(&review);
+    review_slips(rules, notices);
     return true;
 }
 
@@ -75,32 +171,24 @@ bool trust_alerts(const struct trust_rules *rules, struct database *database,
          !history_shifts(database, scope, rules->window, pool, &shifts, &shift_count, error)))
         return false;
     if (streak.count > 0 && streak.failures_in_a_row >= rules->failures_in_a_row)
-        add(notices, "failures", pool_format(pool, "%d", streak.count), false,
+        add(notices, "failures", pool_format(pool, "%d", streak.count),
             pool_format(pool, "the last %d units failed; check the fixture, and tell an engineer",
                         streak.count));
     if (recent.count == rules->window && recent.passes < rules->min_yield * recent.count)
-        add(notices, "low_yield", pool_format(pool, "%d/%d", recent.passes, recent.count), false,
+        add(notices, "low_yield", pool_format(pool, "%d/%d", recent.passes, recent.count),
             pool_format(pool, "the yield has fallen: %d of the last %d passed; tell an engineer",
                         recent.passes, recent.count));
     for (size_t i = 0; i < shift_count; i++) {
         const struct mean_shift *shift = &shifts[i];
         if (shift->first_sd > fabs(shift->first_mean) * 1e-6 &&
             fabs(shift->recent_mean - shift->first_mean) > rules->drift_sigmas * shift->first_sd)
-            add(notices, "drift", shift->test, false,
+            add(notices, "drift", shift->test,
                 pool_format(
                     pool,
                     "the mean of %s has drifted from %.4g to %.4g within this lot; test a reference unit",
                     shift->test, shift->first_mean, shift->recent_mean));
     }
     return true;
-}
-
-const struct notice *notices_stop(const struct notices *notices)
-{
-    for (size_t i = 0; i < notices->count; i++)
-        if (notices->items[i].stops_testing)
-            return &notices->items[i];
-    return NULL;
 }
 
 void trust_judge_reference(const struct reference_unit *unit, struct record *record)

@@ -2,31 +2,18 @@
 #pragma once
 
 #include "db/history.h"
-#include "station/trust/rules.h"
+#include "station/trust/notice.h"
 
-struct notice {
-    const char *kind; /* stable, for programs and translations */
-    const char *subject, *message;
-    bool stops_testing;
-};
+/* Whether trust_review() needs the log. */
+bool trust_needs_log(const struct trust_rules *rules);
 
-/* Start from {0}; the pool owns it all. */
-struct notices {
-    struct pool pool;
-    struct notice *items;
-    size_t count;
-};
-
-/* Adds the calibrations and the reference checks that are due. */
+/* Adds the calibrations and reference checks that are due, a clock that is wrong, and likely slips. */
 MUST_CHECK bool trust_review(const struct trust_rules *rules, struct database *database,
                              const struct history_scope *scope, struct notices *notices, struct error *error);
 
 /* Adds a run of failures, a fall in yield and drifting means. None stops testing. */
 MUST_CHECK bool trust_alerts(const struct trust_rules *rules, struct database *database,
                              const struct history_scope *scope, struct notices *notices, struct error *error);
-
-/* The first that stops testing, or NULL. */
-const struct notice *notices_stop(const struct notices *notices);
 
 /* Gives a reference unit's record a fault if it has drifted or changed verdict, so that its check is an
  * ERROR. */

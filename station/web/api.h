@@ -19,6 +19,11 @@ struct api {
     bool was_testing;
 };
 
+struct shift {
+    const char *operator_name, *lot; /* either may be NULL */
+    bool is_study;
+};
+
 /* Takes up the station's last shift if it is recent and the desk names no other; otherwise starts one. */
 MUST_CHECK bool api_open(struct api *api, struct error *error);
 void api_close(struct api *api);
@@ -27,7 +32,6 @@ void api_close(struct api *api);
 void api_answer(void *context, const struct http_request *request, struct http_response *response);
 
 /* For the routes, with the desk locked. */
-MUST_CHECK bool api_start_shift(struct api *api, const char *operator_name, const char *lot,
-                                struct error *error);
+MUST_CHECK bool api_start_shift(struct api *api, struct shift shift, struct error *error);
 MUST_CHECK bool api_refresh(struct api *api, struct error *error);
 json_t *api_state(struct api *api);

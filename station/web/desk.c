@@ -40,7 +40,7 @@ static bool ask(struct attendant *self, const char *request, double *answer)
     while (desk->is_asking && !desk->is_aborting && !interrupt_requested())
         wait_for_change(desk);
     const bool is_confirmed = !desk->is_asking;
-    desk->is_asking = false;
+    desk->is_asking = desk->is_confirming = false;
     if (answer)
         *answer = desk->answer;
     pthread_mutex_unlock(&desk->lock);
@@ -85,8 +85,8 @@ void desk_init(struct desk *desk)
 
 void desk_free(struct desk *desk)
 {
-    struct buffer *const texts[] = {&desk->operator_name, &desk->lot,  &desk->override, &desk->serial,
-                                    &desk->uuid,          &desk->step, &desk->prompt,   &desk->message};
+    struct buffer *const texts[] = {&desk->operator_name, &desk->lot,    &desk->serial, &desk->uuid,
+                                    &desk->step,          &desk->prompt, &desk->message};
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         buffer_free(texts[i]);
     record_free(&desk->last);
@@ -101,10 +101,11 @@ static struct record test_unit(struct desk *desk, struct tester *tester)
     struct error advice;
     tester->journal.labels.operator_name = desk_text(&desk->operator_name);
     tester->journal.labels.lot = desk_text(&desk->lot);
-    tester->override = desk_text(&desk->override);
     if (tester_suspects_fixture(tester, &advice) && ask(&desk->attendant, advice.message, NULL))
         tester->lifeless_in_a_row = 0;
+    interrupt_forbid_suspending(true);
     struct record record = tester_test(tester, desk->serial.bytes, desk->uuid.bytes);
+    interrupt_forbid_suspending(false);
     unit_text_verdict(&terminal, &record);
     fflush(stdout);
     if (record.later_problem)
@@ -120,6 +121,7 @@ void desk_work(struct desk *desk, struct tester *tester)
     pthread_mutex_lock(&desk->lock);
     /* A unit that was accepted is always logged, if only as ABORTED. */
     while (desk->is_testing || !interrupt_requested()) {
+        desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
         if (!desk->is_testing) {
             wait_for_change(desk);
             continue;

@@ -7,22 +7,21 @@
 #include "base/bounds.h"
 #include "station/sequences/tester.h"
 
-enum { DEFAULT_MAX_ATTEMPTS = 3 };
-
 struct desk {
     struct attendant attendant;
     pthread_mutex_t lock;
     pthread_cond_t changed;
 
-    /* Set once, before the server starts. */
-    const struct trust_rules *rules;
-    struct history_scope scope;
+    /* The tester's own. The server changes it only while no unit is being tested. */
+    struct admission *admission;
+    const char *limits_origin;
 
     /* An empty text is one that is not set. */
-    struct buffer operator_name, lot, override;
+    struct buffer operator_name, lot;
     int64_t shift_after_run;
 
     bool is_testing, is_aborting;
+    bool may_be_live; /* the rig could not be made safe */
     struct buffer serial, uuid, step;
     int step_number, step_count;
     double started_s;
@@ -30,6 +29,7 @@ struct desk {
     /* Numbered, so that a repeated answer cannot confirm the next one. */
     int prompt_number;
     bool is_asking, wants_value;
+    bool is_confirming; /* the answer has been typed, and is on show */
     struct buffer prompt;
     double answer;
 

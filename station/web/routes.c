@@ -5,12 +5,13 @@
 #include "base/embedded.h"
 #include "base/file.h"
 #include "base/interrupt.h"
-#include "base/number.h"
 #include "base/utf8.h"
 #include "db/lot.h"
+#include "db/unit.h"
 #include "reports/html/pictures.h"
 #include "reports/html/unit_page.h"
 #include "reports/json.h"
+#include "station/typed_reading.h"
 #include "station/web/api.h"
 
 static const char page_policy[] =
@@ -37,9 +38,14 @@ static void reply(struct call *call, int status, json_t *object)
     buffer_add_text(&call->response->body, json_finish(&call->pool, object, 0));
 }
 
+static json_t *json_of_refusal(const char *kind, const char *message)
+{
+    return json_pack("{ssso}", "error", kind, "message", json_of_text(message));
+}
+
 static void refuse(struct call *call, int status, const char *kind, const char *message)
 {
-    reply(call, status, json_pack("{ssso}", "error", kind, "message", json_of_text(message)));
+    reply(call, status, json_of_refusal(kind, message));
 }
 
 /* Trimmed. NULL if it is absent, empty, too long or no text. */
@@ -48,6 +54,15 @@ static const char *field(struct call *call, const char *key)
     char *text = pool_text(&call->pool, json_string_value(json_object_get(call->body, key)));
     text = text ? utf8_trim(text) : NULL;
     return text && *text && strlen(text) <= MAX_SERIAL_BYTES ? text : NULL;
+}
+
+/* Whether it was given, but as something that field() cannot take. */
+static bool is_malformed(struct call *call, const char *key)
+{
+    const json_t *value = json_object_get(call->body, key);
+    if (json_is_string(value))
+        return json_string_length(value) > MAX_SERIAL_BYTES;
+    return value && !json_is_null(value);
 }
 
 static void get_state(struct call *call)
@@ -65,11 +80,17 @@ static bool check_idle(struct call *call)
 
 static void post_shift(struct call *call)
 {
+    const struct shift shift = {.operator_name = field(call, "operator"),
+                                .lot = field(call, "lot"),
+                                .is_study = json_is_true(json_object_get(call->body, "study"))};
     if (!check_idle(call))
         return;
-    if (!field(call, "operator"))
-        refuse(call, 400, "bad_request", "give the \"operator\", and any \"lot\", as text");
-    else if (!api_start_shift(call->api, field(call, "operator"), field(call, "lot"), &call->error))
+    if (!shift.operator_name || is_malformed(call, "lot"))
+        refuse(call, 400, "bad_request",
+               "give the \"operator\", and any \"lot\", as text of at most 1000 bytes");
+    else if (shift.is_study && !shift.lot)
+        refuse(call, 400, "study_needs_lot", "a gauge study is found again by its lot; name one");
+    else if (!api_start_shift(call->api, shift, &call->error))
         refuse(call, 500, "log", call->error.message);
     else
         get_state(call);
@@ -78,28 +99,32 @@ static void post_shift(struct call *call)
 /* Refuses the call if the unit may not be tested now. */
 static bool admit(struct call *call, const char *serial)
 {
-    const struct desk *desk = call->desk;
-    const int most_attempts = desk->rules->max_attempts ? desk->rules->max_attempts : DEFAULT_MAX_ATTEMPTS;
-    int attempts = 0;
-    if (!api_refresh(call->api, &call->error) ||
-        !history_attempts(call->api->database, &desk->scope, serial, &attempts, &call->error))
-        refuse(call, 500, "log", call->error.message);
-    else if (trust_find_reference(desk->rules, serial))
+    static const struct {
+        int status;
+        const char *kind;
+    } replies[] = {
+        [REFUSAL_BAD_SERIAL] = {422, "bad_serial"},
+        [REFUSAL_LOG] = {500, "log"},
+        [REFUSAL_UNTRUSTED] = {423, "untrusted"},
+        [REFUSAL_NO_ATTEMPTS_LEFT] = {409, "no_attempts_left"},
+        [REFUSAL_UNCONFIRMED_RETEST] = {409, "retest"},
+    };
+    const struct applicant applicant = {.serial = serial,
+                                        .must_confirm_retest = true,
+                                        .confirmed_attempt =
+                                            json_integer_value(json_object_get(call->body, "attempt"))};
+    struct ruling ruling = {.refusal = REFUSAL_LOG};
+    if (api_refresh(call->api, &ruling.why))
+        ruling = admission_decide(call->desk->admission, call->api->database, &applicant);
+    if (ruling.refusal == REFUSAL_NONE)
         return true;
-    else if (!trust_check_serial(desk->rules, serial, &call->error))
-        refuse(call, 422, "bad_serial", call->error.message);
-    else if (notices_stop(&call->api->notices) && !desk_text(&desk->override))
-        refuse(call, 423, "untrusted", notices_stop(&call->api->notices)->message);
-    else if (attempts >= most_attempts)
-        refuse(call, 409, "no_attempts_left",
-               "this unit has had all its attempts; set it aside for an engineer");
-    else if (attempts > 0 && json_integer_value(json_object_get(call->body, "attempt")) != attempts + 1)
-        reply(
-            call, 409,
-            json_pack("{sssssisi}", "error", "retest", "message",
-                      "this unit has been tested; to test it again, repeat the request with its \"attempt\"",
-                      "attempt", attempts + 1, "max_attempts", most_attempts));
-    return call->response->status == 0;
+    json_t *refusal = json_of_refusal(replies[ruling.refusal].kind, ruling.why.message);
+    if (ruling.max_attempts > 0) {
+        json_put_whole(refusal, "attempt", ruling.attempt);
+        json_put_whole(refusal, "max_attempts", ruling.max_attempts);
+    }
+    reply(call, replies[ruling.refusal].status, refusal);
+    return false;
 }
 
 static void post_start(struct call *call)
@@ -108,7 +133,8 @@ static void post_start(struct call *call)
     const char *serial = field(call, "serial");
     if (!check_idle(call))
         return;
-    const bool is_same_unit = serial && labels_equal(serial, desk->last.serial);
+    const bool is_same_unit =
+        serials_match(serial, desk->last.serial, desk->admission->scope->serial_case_matters);
     /* A verdict must not stay on show beside another unit, even one that is refused. */
     if (!is_same_unit)
         record_free(&desk->last);
@@ -134,23 +160,39 @@ static void post_start(struct call *call)
     reply(call, 202, json_pack("{ss}", "uuid", desk->uuid.bytes));
 }
 
-static void post_answer(struct call *call)
+/* Text that a person typed, or that could be a scan, goes on show as the next prompt. */
+static bool take_value(struct call *call)
 {
     struct desk *desk = call->desk;
     const json_t *value = json_object_get(call->body, "value");
-    const char *typed = field(call, "value");
+    const char *text = field(call, "value");
     double answer = json_number_value(value);
+    if (!json_is_number(value) && !typed_reading_parse(text ? text : "", &answer, &call->error)) {
+        refuse(call, 400, "bad_value", call->error.message);
+        desk->is_confirming = false;
+        return false;
+    }
+    desk->answer = answer;
+    desk->is_asking = desk->is_confirming =
+        text && (json_is_true(json_object_get(call->body, "by_hand")) || typed_reading_could_be_scan(text));
+    desk->prompt_number += desk->is_confirming;
+    return true;
+}
+
+static void post_answer(struct call *call)
+{
+    struct desk *desk = call->desk;
     if (!desk->is_asking ||
         json_integer_value(json_object_get(call->body, "prompt")) != desk->prompt_number) {
         refuse(call, 409, "no_prompt", "that prompt is not waiting; read the state again");
-    } else if (desk->wants_value && !json_is_number(value) &&
-               !number_parse(typed ? typed : "", DECIMAL_PROBABLY_POINT, &answer, &call->error)) {
-        refuse(call, 400, "bad_value", call->error.message);
-    } else {
-        desk->answer = answer;
-        desk->is_asking = false;
-        get_state(call);
+        return;
     }
+    const bool gives_value = field(call, "value") || is_malformed(call, "value");
+    if (!desk->wants_value || (desk->is_confirming && !gives_value))
+        desk->is_asking = false;
+    else if (!take_value(call))
+        return;
+    get_state(call);
 }
 
 static void post_abort(struct call *call)
@@ -159,22 +201,31 @@ static void post_abort(struct call *call)
     get_state(call);
 }
 
+static bool grant_override(struct call *call)
+{
+    struct api *api = call->api;
+    struct admission *admission = call->desk->admission;
+    const struct override_request request = {.station = admission->scope->station,
+                                             .name = field(call, "name"),
+                                             .reason = field(call, "reason"),
+                                             .cause = field(call, "cause")};
+    if (!request.name || !request.reason || is_malformed(call, "cause"))
+        refuse(call, 400, "bad_override",
+               "an override needs a \"name\" and a \"reason\", and any \"cause\" as text");
+    else if (!api_refresh(api, &call->error) ||
+             !overrides_grant(&admission->overrides, api->database, &request, &api->notices, &call->error))
+        refuse(call, 500, "log", call->error.message);
+    return call->response->status == 0;
+}
+
 static void post_override(struct call *call)
 {
-    const struct event event = {"override", field(call, "name"), field(call, "reason")};
     if (!check_idle(call))
         return;
-    if (json_is_true(json_object_get(call->body, "end"))) {
-        desk_set_text(&call->desk->override, NULL);
-    } else if (!event.name || !event.text) {
-        refuse(call, 400, "bad_override", "an override needs a \"name\" and a \"reason\"");
+    if (json_is_true(json_object_get(call->body, "end")))
+        overrides_end(&call->desk->admission->overrides);
+    else if (!grant_override(call))
         return;
-    } else if (history_add_event(call->api->database, call->desk->scope.station, event, &call->error)) {
-        desk_set_text(&call->desk->override, tester_override_text(&call->pool, event.name, event.text));
-    } else {
-        refuse(call, 500, "log", call->error.message);
-        return;
-    }
     get_state(call);
 }
 

@@ -113,6 +113,13 @@ static void apply(struct emulator *self, const char *parameters)
                  0, output ? 1030 : 5150);
 }
 
+/* A supply that is out of calibration gives other volts than it was set to. */
+static double supply_gain(void)
+{
+    const char *gain = getenv("EMULATED_SUPPLY_GAIN");
+    return gain ? strtod(gain, NULL) : 1;
+}
+
 static void answer_supply(struct emulator *self, char *request, size_t length)
 {
     struct sim_state *state = self->bench->state;
@@ -141,7 +148,7 @@ static void answer_supply(struct emulator *self, char *request, size_t length)
         const struct electrical reading =
             sim_bench_rail(self->bench, rail_on_output(profile, self->selected));
         buffer_format(&self->reply, "%+.8E\r\n",
-                      is(message, "MEAS:VOLT?") ? reading.volts : reading.current_ma / 1000);
+                      is(message, "MEAS:VOLT?") ? reading.volts * supply_gain() : reading.current_ma / 1000);
     } else if (strncmp(message.header, summary, strlen(summary)) == 0) {
         const int rail = rail_on_output(profile, (message.header[strlen(summary)] + 2) % 3);
         buffer_format(&self->reply, "%d\r\n",

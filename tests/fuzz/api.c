@@ -1,6 +1,7 @@
 /* The input's lines are a request's method, path, Host, Origin and Authorization; the rest is its body. */
 #include "station/web/api.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,10 +18,13 @@ void fuzz_api(const struct fuzz_input *input)
     struct error error;
     struct desk desk;
     desk_init(&desk);
-    desk.rules = &(struct trust_rules){.due_s = {0}};
-    desk.scope = (struct history_scope){"station", "PART", NULL, "sim"};
+    struct trust_rules rules = {0};
+    for (int role = 0; role < ROLE_COUNT; role++)
+        rules.due_s[role] = role == ROLE_METER && input->length % 3 == 0 ? 0 : NAN;
+    struct admission admission = {.rules = &rules,
+                                  .scope = &(struct history_scope){"station", "PART", NULL, "sim"}};
+    desk.admission = &admission;
     desk.is_testing = desk.is_asking = desk.wants_value = input->length % 2;
-    desk_set_text(&desk.override, "for the calibration dates");
     struct api api = {&desk,
                       {*lines[4] ? "0123456789abcdef" : NULL},
                       database_open(fuzz_scratch_path(input->pool, "db"), DATABASE_APPEND, &error)};
@@ -36,5 +40,6 @@ void fuzz_api(const struct fuzz_input *input)
     buffer_free(&response.body);
     buffer_free(&response.cookie);
     api_close(&api);
+    overrides_end(&admission.overrides);
     desk_free(&desk);
 }

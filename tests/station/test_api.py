@@ -1,4 +1,5 @@
 import json
+import re
 
 from support.program import ROOT
 from support.station import Station, simulated_rig
@@ -53,4 +54,5 @@ def test_a_station_behind_a_proxy_needs_its_token(pixgauge):
 
 def test_every_string_is_translated():
     english, chinese = (json.loads((ROOT / f"station/web/assets/{name}.json").read_text()) for name in ("en", "zh"))
-    assert english.keys() <= chinese.keys()
+    notices = re.findall(r'add\([\w>-]+, "(\w+)"', (ROOT / "station/trust/trust.c").read_text())
+    assert len(notices) >= 10 and english.keys() | set(notices) <= chinese.keys()

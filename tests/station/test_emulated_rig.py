@@ -52,11 +52,13 @@ def test_the_white_target_stays_until_its_last_scene(tmp_path):
     ({"attenuator": {"positions": "0.002, 0.04"}}, "Sm,,1,%,", "cannot give 500 times"),
     ({"filter": {"positions": "clear, red"}}, "Lcg,,3,%,", 'no position "green"'),
     ({"chuck": {"driver": "tc-702"}}, "Vdt,,16,mV,", 'did you mean "tc720"?')])
-def test_what_cannot_be_done_safely_is_refused_before_anything_is_sent(tmp_path, rig, limits, message):
+def test_what_cannot_be_done_safely_is_refused_before_anything_is_switched_on(tmp_path, rig, limits, message):
     with Bench(tmp_path, rig=rig) as bench:
         table = bench.pixgauge.write("ours.csv", "test,min,max,unit,temperature_c\n" + limits)
         assert message in bench.pixgauge.refusal(*bench.arguments, "--serial", "A1", "--limits", table)
-    assert bench.transcript() == []
+    assert not [request for _, request in bench.transcript() if request.endswith("OUTP ON") or request == "CLOC:STAT 1"]
+    # A rig file that does not fit the part cannot be trusted to switch it off either.
+    assert bench.transcript() == [] if rig.keys() & {"supply", "chuck"} else not bench.left_on
 
 
 def test_too_much_led_current_is_refused(tmp_path):
@@ -126,7 +128,7 @@ def start_and_wait_for_heat(bench):
     return process
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT])
 def test_a_signal_aborts_and_the_rig_is_made_safe_once(tmp_path, number):
     with Bench(tmp_path, rig={"chuck": {"stable_s": 500}}) as bench, start_and_wait_for_heat(bench) as process:
         process.send_signal(number)

@@ -32,6 +32,12 @@ class Screen:
         time.sleep(READING_S)
         self.type()
 
+    def fill_in(self, dialog, *fields):
+        for field in fields:
+            self.type(field)
+        self.confirm()
+        until(lambda: not self.read(dialog, "open") and self.driver.switch_to.active_element.get_attribute("id") == "scan")
+
     def click(self, name):
         self.driver.find_element("id", name).click()
 
@@ -65,9 +71,8 @@ def test_a_shift(pixgauge, screen):
     with Station(pixgauge, *CIS) as station:
         screen.driver.get(station.url)
         until(lambda: screen.read("shift", "open"))
-        screen.type("Day shift")
-        screen.type("L2612")
-        until(lambda: "L2612" in screen.read("who") and not screen.read("shift", "open"))
+        screen.fill_in("shift", "Day shift", "L2612")
+        until(lambda: "L2612" in screen.read("who"))
 
         screen.type(f"{markup}{Keys.ENTER}{markup}")
         screen.shows("prompt")
@@ -112,3 +117,48 @@ def test_a_shift(pixgauge, screen):
         screen.photograph("error")
     assert pixgauge.sql("SELECT verdict, operator, lot FROM runs") == [
         (verdict, "Day shift", "L2612") for verdict in ("PASS", "FAIL", "ABORTED", "PASS", "ERROR")]
+
+
+def test_what_a_scanner_types_in_the_wrong_place(pixgauge, screen):
+    simulated_rig(pixgauge, "cis", "calibration_due = 2020-01-01\n[reference GOLD]", manual="meter")
+    with Station(pixgauge, *CIS) as station:
+        screen.driver.get(station.url)
+        until(lambda: screen.read("shift", "open"))
+        screen.type(f"A1{Keys.ENTER}A2{Keys.ENTER}")
+        time.sleep(READING_S)
+        assert station.call("/api/state")[1]["operator"] is None
+        screen.type("A3")
+        assert "That was a scan" in screen.read("shift")
+        screen.photograph("scan-in-dialog")
+        screen.driver.find_element("name", "study").click()
+        screen.driver.find_element("name", "operator").click()
+        screen.fill_in("shift", "Ann", "STUDY1")
+
+        until(lambda: len(screen.driver.find_elements("name", "override")) == 2)
+        screen.driver.find_element("name", "override").click()
+        screen.fill_in("override", "QA", "booked")
+        until(lambda: len(screen.driver.find_elements("name", "override")) == 1)
+        screen.shows("stopped")
+        screen.photograph("override")
+        screen.driver.find_element("name", "override").click()
+        screen.fill_in("override", "QA", "booked")
+        screen.shows("ready")
+
+        screen.type("B" * 1001)
+        screen.shows("refused")
+        screen.type(f"A1{Keys.TAB}A2")
+        screen.shows("prompt")
+        screen.type("000042")
+        until(lambda: "barcode" in screen.read("notices"))
+        screen.type("4.2")
+        until(lambda: "4.2" in screen.read("reading"))
+        screen.type("61.5")
+        until(lambda: "61.5" in screen.read("reading"))
+        screen.photograph("reading")
+        screen.click("language")
+        screen.photograph("reading-zh")
+        screen.confirm()
+        screen.shows("measured")
+        screen.photograph("study-zh")
+    assert pixgauge.sql("SELECT serial, operator, kind, value FROM runs JOIN results USING (run) WHERE test = 'IDD'") == [
+        ("A1", "Ann", "study", 61.5)]

@@ -1,4 +1,5 @@
 """A bench of emulated instruments on the test's own pseudo-terminals, with a rig file for it."""
+import os
 import subprocess
 from dataclasses import replace
 
@@ -42,7 +43,7 @@ def rig_sections(folder, device):
 class Bench:
     """After the `with` block, `left_on` names the instruments that are not safe."""
 
-    def __init__(self, folder, device=None, defect="", fault=("", 0, 0), rig=None):
+    def __init__(self, folder, device=None, defect="", fault=("", 0, 0), rig=None, supply_gain=1):
         folder.mkdir(exist_ok=True)
         self.folder = folder
         self.pixgauge = Program(folder)
@@ -51,7 +52,8 @@ class Bench:
         self.rig = self.pixgauge.write("rig.ini", ini_text(merged(rig_sections(folder, self.device), rig or {})))
         self.arguments = ["run", "--rig", self.rig, "--device", self.device]
         self.process = subprocess.Popen([EMULATOR, "serve", folder, self.device, defect, *map(str, fault)], text=True,
-                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                                        env=os.environ | {"EMULATED_SUPPLY_GAIN": str(supply_gain)})
         assert self.process.stdout.readline() == "ready\n"
 
     def __enter__(self):

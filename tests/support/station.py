@@ -2,6 +2,7 @@
 import http.client
 import json
 import time
+from contextlib import contextmanager
 
 from support.program import ROOT
 
@@ -11,6 +12,16 @@ def simulated_rig(pixgauge, family, more="", manual=None):
     if manual:
         text = text.replace(f"[{manual}]\ndriver = sim", f"[{manual}]\ndriver = manual")
     return pixgauge.write("rig.ini", f"{text}\n{more}\n")
+
+
+@contextmanager
+def at_clock(pixgauge, utc):
+    """Programs started within it find the clock at that time, and running."""
+    before = pixgauge.env
+    pixgauge.env = before | {"LD_PRELOAD": "/usr/$LIB/faketime/libfaketimeMT.so.1", "FAKETIME": f"@{utc}", "TZ": "UTC",
+                             "FAKETIME_DONT_FAKE_MONOTONIC": "1"}
+    yield
+    pixgauge.env = before
 
 
 def until(condition, patience_s=60):
@@ -52,6 +63,9 @@ class Station:
         assert status == 202, started
         until(lambda: self.call(f"/api/runs/{started['uuid']}")[0] == 200)
         return self.call(f"/api/runs/{started['uuid']}")[1]
+
+    def prompt(self):
+        return (self.call("/api/state")[1]["testing"] or {}).get("prompt")
 
     def refusal(self, serial, **more):
         return self.call("/api/start", {"serial": serial, **more})[1]["error"]

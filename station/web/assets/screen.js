@@ -1,13 +1,12 @@
 // Talks to the station, and turns scans and presses into its calls.
+import { READING_MS, isDialogOpen, openDialog, wireDialog } from "./dialogs.js";
 import { applyStrings, explain, loadStrings, switchLanguage, text } from "./strings.js";
-import { byId, draw } from "./view.js";
+import { byId, draw, takesValue } from "./view.js";
 
 /** @typedef {Record<string, any>} Json An object of the API; see docs/operator.md. */
 
 const POLL_MS = 200;
 const PATIENCE_MS = 2500;
-// A scanner's second Enter, or a double press, must not confirm what nobody has read.
-const READING_MS = 500;
 
 const page = { state: null, refusal: null, hint: "", question: null, askedAt: 0, actions: 0, pending: 0 };
 
@@ -37,11 +36,8 @@ async function call(path, body) {
   }
 }
 
-/** @param {string} id */
-function open(id) {
-  if (!document.querySelector("dialog[open]")) {
-    byId(id).showModal();
-  }
+function askForShift() {
+  openDialog("shift", { study: Boolean(page.state?.study) });
 }
 
 async function refresh() {
@@ -56,9 +52,9 @@ async function refresh() {
     change({ refusal: null });
   }
   if (state.error === "token") {
-    open("login");
+    openDialog("login");
   } else if (page.state && !state.operator && !state.testing) {
-    open("shift");
+    askForShift();
   }
   redraw();
 }
@@ -91,11 +87,11 @@ async function start(serial, attempt) {
 /** @param {string} typed */
 async function confirm(typed) {
   const prompt = page.state?.testing?.prompt;
-  if (performance.now() - page.askedAt < READING_MS) {
+  if (!typed && performance.now() - page.askedAt < READING_MS) {
     return;
   }
   if (prompt) {
-    const reply = await act("answer", { prompt: prompt.number, value: typed });
+    const reply = await act("answer", { prompt: prompt.number, value: typed, by_hand: true });
     change({ hint: reply.error === "bad_value" ? explain(reply.error, "", reply.message) : "" });
     await refresh();
   } else if (page.refusal?.error === "retest") {
@@ -114,29 +110,17 @@ function dismiss() {
   redraw();
 }
 
-/** @param {HTMLDialogElement} dialog */
-function wireDialog(dialog) {
-  const form = dialog.querySelector("form");
-  dialog.addEventListener("reset", () => dialog.close());
-  dialog.addEventListener("submit", async (event) => {
-    event.preventDefault();
-    // A scanner ends the first field with Enter, which should move on to the second.
-    const [first, second] = dialog.querySelectorAll("input");
-    if (second && document.activeElement === first) {
-      second.select();
-      return;
-    }
-    const reply = await act(dialog.id, Object.fromEntries(new FormData(form)));
-    dialog.querySelector("output").textContent = reply.error ? reply.message : "";
-    if (!reply.error) {
-      form.reset();
-      dismiss();
-    }
-  });
+/** @param {string} path @param {Json} values */
+async function sendDialog(path, values) {
+  const reply = await act(path, values);
+  if (!reply.error) {
+    dismiss();
+  }
+  return reply;
 }
 
 function keepFocus() {
-  if (!document.querySelector("dialog[open]")) {
+  if (!isDialogOpen()) {
     byId("scan").focus();
   }
 }
@@ -145,17 +129,27 @@ function wire() {
   byId("scanner").addEventListener("submit", (event) => {
     event.preventDefault();
     const typed = takeTyped();
-    return typed && !page.state?.testing?.prompt?.wants_value ? start(typed) : confirm(typed);
+    return typed && !takesValue(page.state?.testing?.prompt) ? start(typed) : confirm(typed);
   });
-  byId("confirm").addEventListener("click", () => confirm(takeTyped()));
+  // A scanner may end with Tab. Left to move the focus, it would run this scan into the next.
+  byId("scan").addEventListener("keydown", (event) => {
+    if (event.key === "Tab" && byId("scan").value) {
+      event.preventDefault();
+      byId("scanner").requestSubmit();
+    }
+  });
+  byId("confirm").addEventListener("click", () => {
+    const typed = takeTyped();
+    return confirm(takesValue(page.state?.testing?.prompt) ? typed : "");
+  });
   byId("cancel").addEventListener("click", dismiss);
   byId("abort").addEventListener("click", () => act("abort", {}));
-  byId("who").addEventListener("click", () => open("shift"));
+  byId("who").addEventListener("click", askForShift);
   byId("language").addEventListener("click", switchLanguage);
   byId("notices").addEventListener("click", ({ target }) => {
-    const name = /** @type {HTMLButtonElement} */ (target).name;
+    const { name, value } = /** @type {HTMLButtonElement} */ (target);
     if (name === "override") {
-      open("override");
+      openDialog("override", { cause: value });
     } else if (name === "end") {
       act("override", { end: true });
     }
@@ -167,7 +161,7 @@ function wire() {
     }
   });
   document.addEventListener("click", keepFocus);
-  document.querySelectorAll("dialog").forEach(wireDialog);
+  document.querySelectorAll("dialog").forEach((dialog) => wireDialog(dialog, (values) => sendDialog(dialog.id, values)));
 }
 
 async function poll() {

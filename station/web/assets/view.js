@@ -11,7 +11,7 @@ const warning = "M50 8L95 90H5ZM50 38v24M50 76v1";
 const shapes = {
   PASS: `${ring}M28 52l16 16 29-34`,
   FAIL: "M6 6h88v88H6ZM30 30l40 40M70 30L30 70",
-  ERROR: warning, refused: warning, stopped: warning, lost: warning,
+  ERROR: warning, refused: warning, stopped: warning, live: warning, lost: warning,
   ABORTED: `${ring}M28 50h44`,
 };
 
@@ -31,6 +31,12 @@ function fill(element, children) {
   }
 }
 
+// Whether what is typed now is a reading, or one in place of the reading on show.
+/** @param {Json} [prompt] */
+export function takesValue(prompt) {
+  return Boolean(prompt) && (prompt.wants_value || prompt.value !== null);
+}
+
 /** @param {Json} run */
 function verdictPanel(run) {
   const judged = run.verdict === "PASS" || run.verdict === "FAIL";
@@ -39,12 +45,21 @@ function verdictPanel(run) {
     ERROR: `${text("check_rig")}\n${run.fault ?? missing.slice(0, 3).map((result) => `${result.test}: ${result.note}`).join("\n")}`,
     ABORTED: text("test_again"),
   };
+  // Nobody must sort a unit by the colour of a study's run.
+  if (judged && run.kind === "study") {
+    return { kind: "measured", unit: run.serial, detail: text("measured_advice") };
+  }
   return {
     kind: run.verdict,
     unit: judged ? `${run.serial} · ${text("bin", run.bin)}` : run.serial,
     detail: details[run.verdict] ?? (run.kind === "reference" ? text("reference_good") : ""),
     run,
   };
+}
+
+/** @param {Json} notice */
+function isInTheWay(notice) {
+  return notice.stops_testing && !notice.overridden;
 }
 
 /** @param {Json} state @param {Json} refusal */
@@ -54,7 +69,8 @@ function choosePanel(state, refusal) {
   }
   const { testing, last } = state;
   if (testing?.prompt) {
-    return { kind: "prompt", unit: testing.serial, detail: translate(testing.prompt.text), asks: true };
+    const { text: request, value } = testing.prompt;
+    return { kind: "prompt", unit: testing.serial, detail: translate(request), reading: value === null ? "" : text("reading", value), asks: true };
   }
   if (testing) {
     return { kind: "running", unit: testing.serial, detail: translate(testing.step ?? "") };
@@ -65,10 +81,13 @@ function choosePanel(state, refusal) {
   if (refusal) {
     return { kind: "refused", unit: refusal.serial, detail: explain(refusal.error, "", refusal.message) };
   }
+  if (state.may_be_live && last?.verdict !== "ERROR") {
+    return { kind: "live", detail: text("live_advice") };
+  }
   if (last) {
     return verdictPanel(last);
   }
-  const isStopped = !state.override && state.notices.some((notice) => notice.stops_testing);
+  const isStopped = state.notices.some(isInTheWay);
   return isStopped ? { kind: "stopped" } : { kind: "ready", detail: text("ready_advice") };
 }
 
@@ -113,12 +132,14 @@ function drawPanel(panel, testing) {
   byId("shape").parentElement.toggleAttribute("hidden", !shapes[panel.kind]);
   byId("unit").textContent = panel.unit ?? "";
   byId("detail").textContent = panel.detail ?? "";
+  byId("reading").textContent = panel.reading ?? "";
   byId("choices").hidden = !panel.asks;
   byId("cancel").hidden = panel.kind !== "retest";
   byId("abort").disabled = !testing;
   Object.assign(byId("progress"), { hidden: !testing, max: testing?.step_count || 1, value: testing?.step_number ?? 0 });
   const enter = testing?.prompt?.wants_value ? "type_value" : "press_enter";
-  byId("scan").placeholder = text(panel.asks ? enter : "scan");
+  const placeholder = panel.reading ? "confirm_value" : enter;
+  byId("scan").placeholder = text(panel.asks ? placeholder : "scan");
 
   const failures = panel.kind === "FAIL" ? panel.run.results.filter((result) => result.status === "FAIL") : [];
   byId("evidence").hidden = failures.length === 0;
@@ -132,7 +153,7 @@ function drawPanel(panel, testing) {
 function drawNotices(state, hint) {
   const lines = state.notices.map((notice) => make("p", [
     explain(notice.kind, notice.subject, notice.message),
-    ...(notice.stops_testing && !state.override ? [make("button", [text("override")], { name: "override" })] : []),
+    ...(isInTheWay(notice) ? [make("button", [text("override")], { name: "override", value: notice.cause })] : []),
   ], { className: notice.stops_testing ? "stop" : "" }));
   if (state.override) {
     lines.push(make("p", [text("under_override", state.override), make("button", [text("end_override")], { name: "end" })], { className: "stop" }));
@@ -141,13 +162,14 @@ function drawNotices(state, hint) {
   fill(byId("notices"), [...lines, ...messages.map((message) => make("p", [translate(message)]))]);
 }
 
-/** @param {Json} shift */
-function drawShift(shift) {
+/** @param {Json} shift @param {boolean} isStudy */
+function drawShift(shift, isStudy) {
   byId("units").textContent = shift?.units ?? "-";
-  byId("yield").textContent = shift?.units ? `${Math.floor(shift.first_pass_yield * 1000) / 10} %` : "-";
+  byId("yield").textContent = shift?.units && !isStudy ? `${Math.floor(shift.first_pass_yield * 1000) / 10} %` : "-";
   byId("cycle").textContent = shift?.cycle_s ? `${shift.cycle_s.toFixed(shift.cycle_s < 10 ? 1 : 0)} s` : "-";
+  const kindOf = (run) => (isStudy && ["PASS", "FAIL"].includes(run.verdict) ? "measured" : run.verdict);
   fill(byId("recent"), (shift?.recent ?? []).map((run) => make("li", [
-    make("a", [make("span", [run.serial]), make("b", [text(run.verdict)], { className: run.verdict })], { href: `report/${run.run}`, target: "_blank" }),
+    make("a", [make("span", [run.serial]), make("b", [text(kindOf(run))], { className: kindOf(run) })], { href: `report/${run.run}`, target: "_blank" }),
   ])));
 }
 
@@ -155,10 +177,12 @@ function drawShift(shift) {
 /** @param {Json} state @param {Json} refusal @param {string} hint */
 export function draw(state, refusal, hint) {
   drawPanel(choosePanel(state, refusal), state?.testing);
-  drawShift(state?.shift);
+  drawShift(state?.shift, state?.study);
   if (state) {
     byId("device").textContent = [state.device, state.mode].filter(Boolean).join(" ");
     byId("simulated").hidden = !state.simulated;
+    byId("study").hidden = !state.study;
+    byId("limits").textContent = text("limits", translate(state.limits_origin ?? "-"));
     byId("who").textContent = `${text("operator")}: ${state.operator ?? "-"} · ${text("lot")}: ${state.lot ?? "-"}`;
     drawNotices(state, hint);
   }
