@@ -1,0 +1,179 @@
+"""Faults that the tests must catch. Each replaces one piece of a file, and names the few tests that should then fail."""
+import re
+from dataclasses import dataclass
+
+
+@dataclass
+class Mutant:
+    path: str
+    name: str
+    old: str
+    new: str
+    tests: list
+
+    def pattern(self):
+        """However the formatter has broken its lines."""
+        return re.compile(r"\s*".join(map(re.escape, self.old.split())))
+
+    def applies_to(self, text):
+        return len(self.pattern().findall(text)) == 1
+
+    def apply(self, text):
+        return self.pattern().sub(lambda _: self.new, text)
+
+
+def in_file(path, *rows):
+    return [Mutant(path, name, old, new, list(tests)) for name, old, new, *tests in rows]
+
+
+def tests_in(path):
+    return lambda name: f"tests/{path}.py::test_{name}"
+
+
+admission = tests_in("station/test_admission")
+bench = tests_in("station/test_emulated_rig")
+limits = tests_in("limits/test_vanishing_limits")
+over_time = tests_in("station/test_trust_over_time")
+power = tests_in("station/test_power")
+readings = tests_in("station/test_typed_readings")
+study = tests_in("station/test_gauge_study")
+trust = tests_in("station/test_trust")
+
+ATTEMPTS = admission("run_limits_attempts_only_when_told_to")
+SCREEN_ATTEMPTS = admission("the_screen_allows_three_confirmed_attempts")
+PATTERN = admission("a_scan_that_is_no_serial_is_refused_and_the_batch_goes_on")
+OVERLONG = admission("an_overlong_scan_is_an_error_and_the_batch_goes_on")
+LATER_FAILURE = admission("an_override_does_not_cover_a_check_that_fails_later")
+EACH_CAUSE = admission("on_the_screen_each_cause_has_its_own_override")
+COUNTED = admission("a_counted_batch_under_an_override_still_calls_for_a_check_that_falls_due")
+SLIP = admission("a_slip_does_not_switch_a_reference_off")
+STUDY = study("a_study_is_read_by_grr_and_stays_out_of_the_yield")
+CONFIRMED = readings("what_could_be_a_serial_is_no_reading_until_it_is_confirmed")
+TOLERANCE = over_time("a_references_tolerance_has_two_sides")
+HOURS = over_time("a_check_lasts_for_its_hours")
+RESET = over_time("a_clock_that_is_reset_does_not_clear_an_overdue_calibration")
+FAR_BEHIND = over_time("a_clock_far_behind_the_log_stops_only_a_station_whose_rules_need_it")
+KNOWN_BAD = trust("a_known_bad_unit_must_fail_as_known")
+ORDER_OF_POWER = bench("the_order_of_power_and_heat")
+READ_BACK = power("the_supplys_volts_are_read_back")
+REFUSED_START = power("a_start_that_is_refused_still_makes_the_rig_safe")
+
+ADMISSION = [
+    *in_file(
+        "station/trust/admission.c",
+        ("max_attempts is ignored", "ruling->max_attempts > 0 &&", "false &&", ATTEMPTS),
+        ("one attempt too many", "ruling->attempt > ruling->max_attempts", "earlier > ruling->max_attempts", ATTEMPTS),
+        ("the serial pattern is ignored", "return !rules->serial_regex ||", "return true ||", PATTERN),
+        ("a misscan is a unit", 'ruling.kind = "misscan";', "", PATTERN),
+        ("a scan may be any length", "strlen(serial) > MAX_SERIAL_BYTES", "false", OVERLONG),
+        ("a scan may hold a Tab", r'"\t\r\n"', r'"\r\n"', admission("two_scans_joined_by_a_tab_are_no_serial")),
+        ("an untrusted station tests", "stop ? REFUSAL_UNTRUSTED : REFUSAL_NONE", "REFUSAL_NONE", LATER_FAILURE),
+        ("any attempt confirms a retest", "applicant->confirmed_attempt != ruling->attempt", "!applicant->confirmed_attempt",
+         SCREEN_ATTEMPTS),
+        ("a study uses up attempts", "&& !admission->is_study", "", STUDY),
+        ("a study joins the yield", 'admission->is_study ? "study" : "test"', '"test"', STUDY),
+        ("a reference joins the yield", 'ruling.kind = "reference";', "", COUNTED)),
+    *in_file("station/trust/rules.c", ("the pattern may match a part", '"^(%s)$"', '"^(%s)"', PATTERN)),
+    *in_file(
+        "station/sequences/tester.c",
+        ("run tests a refused unit", "ruling.refusal != REFUSAL_NONE", "false", ATTEMPTS),
+        ("run ignores the serial", "{.serial = record->serial}", "{0}", PATTERN),
+        ("a study publishes tables", "&& !tester->admission.is_study", "", study("a_study_publishes_no_tables"))),
+    *in_file("station/commands/serve.c", ("the screen has no default", "= DEFAULT_MAX_ATTEMPTS;", "= 0;", SCREEN_ATTEMPTS)),
+    *in_file(
+        "station/web/routes.c",
+        ("a start during a test is taken", "if (!check_idle(call)) return; const bool is_same_unit", "const bool is_same_unit",
+         admission("nothing_starts_or_changes_during_a_test")),
+        ("a retest needs no confirming", ".must_confirm_retest = true", ".must_confirm_retest = false", SCREEN_ATTEMPTS),
+        ("a repeated answer confirms a reading", "desk->prompt_number += desk->is_confirming;", "",
+         readings("the_api_shows_typed_text_back_and_takes_a_programs_number"))),
+    *in_file(
+        "station/console.c",
+        ("a piped serial is a reading", "&& !typed_reading_could_be_scan(line)", "", CONFIRMED),
+        ("any line confirms a reading", "if (line && !*line)", "if (line)", CONFIRMED),
+        ("a second Enter confirms a reading", ">= reading_time_s", ">= 0",
+         readings("a_person_sees_each_reading_and_a_second_enter_does_not_confirm_it")),
+        ("an overlong scan is trimmed to a serial", "is_cut = true;", ";", OVERLONG)),
+    *in_file("station/typed_reading.c", ("000042 is a reading", "text[0] == '0'", "false", CONFIRMED)),
+]
+
+TRUST = [
+    *in_file(
+        "station/trust/trust.c",
+        ("a reference has no upper tolerance", "fabs(result->value - expected->value)", "(expected->value - result->value)", TOLERANCE),
+        ("a reference has no lower tolerance", "fabs(result->value - expected->value)", "(result->value - expected->value)", TOLERANCE),
+        ("a reference need not be measured", "!result || isnan(result->value)", "!result",
+         over_time("a_references_value_must_be_measured")),
+        ("a reference may change verdict", "if (record->verdict != unit->verdict)", "if (false)", KNOWN_BAD),
+        ("a bad reference may fail any test", "!result || result->status != STATUS_FAIL", "false", KNOWN_BAD),
+        ("a future-dated check counts", "fabs(review->clock_s - check->started_s)", "review->clock_s - check->started_s",
+         over_time("a_check_dated_in_the_future_does_not_count")),
+        ("a clock set back renews a check", "fmax(by_clock_s, check->latest_since_s - check->started_s)", "by_clock_s", HOURS),
+        ("a check never ages", "rules->check_every_h > 0 &&", "false &&", HOURS),
+        ("a check lasts one unit more", "units_since >= rules->check_every_units", "units_since > rules->check_every_units", COUNTED),
+        ("a failed check is forgotten", "is_checked && check->verdict != unit->verdict", "false", LATER_FAILURE),
+        ("no first check is needed", "!is_checked || is_out_of_date", "is_out_of_date", admission("whose_reference_it_is")),
+        ("one failed check is like another", "check->uuid", '""', LATER_FAILURE),
+        ("a reset clock renews a calibration", "fmax(review->clock_s, review->logged.any_s)", "review->clock_s", RESET),
+        ("a calibration has a day's grace", "days_left <= 0", "days_left <= -1", RESET),
+        ("a wrong clock never stops testing", "lag_s > most_clock_lag_s &&", "false &&", FAR_BEHIND),
+        ("a wrong clock always stops testing", "most_clock_lag_s && trust_rests_on_clock(review->rules)", "most_clock_lag_s", FAR_BEHIND)),
+    *in_file(
+        "station/trust/override.c",
+        ("an override covers any cause", "is_same_cause(overrides->items[i].cause, notice->cause)", "true", LATER_FAILURE),
+        ("an override is for every notice", "!request->cause ||", "true ||", EACH_CAUSE),
+        ("an override outlives its cause", "if (still_stands(override->cause, standing))", "", EACH_CAUSE),
+        ("an override's cause is not logged", ".cause = causes.bytes", ".cause = NULL", LATER_FAILURE)),
+    *in_file(
+        "station/trust/references.c",
+        ("a mistyped device passes", "if (is_near_miss(typed, profile->name))", "if (false)", SLIP),
+        ("a mistyped mode passes", "return is_known ||", "return true ||", SLIP)),
+    *in_file("station/commands/run.c", ("a counted batch goes on untrusted", "ruling.refusal == REFUSAL_NONE", "true", COUNTED)),
+    *in_file("station/web/state.c", ("a future shift is taken up", "age_s > -CLOCK_SLACK_S &&", "",
+                                     over_time("a_shift_from_the_future_is_not_taken_up"))),
+]
+
+POWER = [
+    *in_file(
+        "fixtures/rigs/power.c",
+        ("the volts are not read back", "return reading->at_limit ||", "return true ||", READ_BACK),
+        ("only high volts are noticed", "fabs(reading->volts - rail->volts)", "(reading->volts - rail->volts)", READ_BACK),
+        ("a short gets the next rail", "&& !*shorted; rail++", "; rail++", bench("a_shorted_unit_gets_no_second_rail")),
+        ("no current limit is set first", "!operations->set(supply, output, 0, limit_of_output(rig, output), error)", "false",
+         ORDER_OF_POWER),
+        ("the rails fall in any order", "i >= 0 && !is_last_attempt", "false", ORDER_OF_POWER),
+        ("the supply stops before the clocks", "ROLE_BOARD, ROLE_SUPPLY,", "ROLE_SUPPLY, ROLE_BOARD,", ORDER_OF_POWER),
+        ("the supply stays on", "return operations->switch_all(supply, false, error);", "return true;", ORDER_OF_POWER),
+        ("the heater stays on", "return instrument->driver->chuck.release(instrument, error);", "return true;", REFUSED_START),
+        ("the lamp stays on", "{ROLE_LED, ROLE_LAMP,", "{ROLE_LED,", REFUSED_START),
+        ("the clocks stay on", "return ok && operations->set(board, BOARD_CLOCKS, 0, error);", "return ok;", REFUSED_START),
+        ("a rig is taken to start safe", "if (rig->safety != SAFETY_SAFE)", "if (false)", REFUSED_START),
+        ("a failure to switch off is hidden", "rig->safety = SAFETY_FAILED;", "",
+         power("nobody_is_asked_to_reach_into_a_socket_that_may_be_live"))),
+    *in_file("fixtures/rigs/fit.c", ("a rail may pass its rating", "|| rail->volts > spec->max_volts", "",
+                                     bench("what_cannot_be_done_safely_is_refused_before_anything_is_switched_on"))),
+    *in_file(
+        "station/sequences/tester.c",
+        ("opening leaves the rig on", "!options->only_checks &&", "false &&", REFUSED_START),
+        ("rig check switches the rig", "!options->only_checks &&", "", power("looking_at_a_rig_switches_nothing"))),
+    *in_file(
+        "station/commands/run.c",
+        ("a unit is asked for at a live socket", "rig_secure(rig, error) &&", "",
+         power("nobody_is_asked_to_reach_into_a_socket_that_may_be_live")),
+        ("Ctrl-Z suspends a test", "interrupt_forbid_suspending(true);", "", power("ctrl_z_does_not_leave_a_unit_heating"))),
+    *in_file("base/interrupt.c", ("SIGQUIT kills", "SIGQUIT,", "", bench("a_signal_aborts_and_the_rig_is_made_safe_once"))),
+]
+
+LIMITS = [
+    *in_file(
+        "limits/table.c",
+        ("rows above the header are lost", "stray_rows_recover(&table->pool, &reader.sheet, catalogue);", "",
+         limits("no_order_of_the_lines_loses_a_row")),
+        ("hidden rows are lost", "!stray_rows_check(&reader.sheet, text, catalogue, error)", "false",
+         limits("a_hidden_row_or_value_is_refused"))),
+    *in_file("limits/headings.c", ("a near miss is ignored", "is_dropped &&", "false &&", limits("a_near_miss_of_a_heading_is_refused"))),
+    *in_file("station/recipe.c", ("an empty cell cancels a limit", "row->limits.max = own.limits.max;", "",
+                                  limits("an_empty_cell_does_not_cancel_a_built_in_limit"))),
+]
+
+MUTANTS = ADMISSION + TRUST + POWER + LIMITS
