@@ -1,6 +1,7 @@
 #include "measurements/emva/emva.h"
 
 #include <gsl/gsl_fit.h>
+#include <gsl/gsl_statistics.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -33,6 +34,7 @@ const struct emva_test emva_tests[EMVA_VALUES] = {
 };
 
 static const double least_dark_variance_dn2 = 0.24;
+static const double linear_share = 0.7; /* of saturation */
 static const double quantisation_variance_dn2 = 1.0 / 12;
 
 /* A column for each quantity, as the fits take them. */
@@ -100,25 +102,61 @@ static void fit_linearity(struct emva *emva, const struct columns *columns)
     }
 }
 
-/* Gives the dark variance at no exposure, and sets the dark currents. */
-static double fit_dark(struct emva *emva, const struct columns *columns)
+struct line_fit {
+    double offset, slope, slope_error;
+};
+
+static struct line_fit fit_line(const double *x, const double *y, size_t count)
 {
-    const double gain = emva->values[EMVA_K];
-    double variance = columns->dark_variance[0];
+    struct line_fit fit;
+    double unused[3];
+    gsl_fit_linear(x, 1, y, 1, count, &fit.offset, &fit.slope, &unused[0], &unused[1], &fit.slope_error,
+                   &unused[2]);
+    fit.slope_error = count > 2 ? sqrt(fit.slope_error) : 0;
+    return fit;
+}
+
+static int count_exposures(const struct emva *emva)
+{
     int exposures = 1;
     for (int i = 1; i < emva->point_count; i++)
-        exposures += columns->exposure_s[i] != columns->exposure_s[i - 1];
-    if (exposures > 2) {
-        double slope = NAN;
-        double unused[5];
-        gsl_fit_linear(columns->exposure_s, 1, columns->dark_mean, 1, emva->point_count, &unused[4], &slope,
-                       &unused[0], &unused[1], &unused[2], &unused[3]);
-        emva->values[EMVA_U_I_MEAN] = slope / gain;
-        gsl_fit_linear(columns->exposure_s, 1, columns->dark_variance, 1, emva->point_count, &variance,
-                       &slope, &unused[0], &unused[1], &unused[2], &unused[3]);
-        emva->values[EMVA_U_I_VAR] = slope >= 0 ? slope / (gain * gain) : NAN;
-    }
+        exposures += emva->points[i].exposure_ns != emva->points[i - 1].exposure_ns;
+    return exposures;
+}
+
+static double dark_variance_at_no_exposure(const struct emva *emva, const struct columns *columns)
+{
+    const double variance =
+        count_exposures(emva) > 2
+            ? fit_line(columns->exposure_s, columns->dark_variance, emva->point_count).offset
+            : columns->dark_variance[0];
     return fmax(variance, least_dark_variance_dn2);
+}
+
+/* Adds the extra darks to the columns, leaving out any so long that they near saturation. */
+static void fit_dark_current(struct emva *emva, const struct columns *columns)
+{
+    const double gain = emva->values[EMVA_K];
+    const double highest_dn = columns->dark_mean[0] + linear_share * columns->signal[emva->saturation];
+    int count = emva->point_count;
+    for (const struct emva_dark *dark = emva->extra_darks; dark < emva->extra_darks + emva->extra_dark_count;
+         dark++) {
+        if (dark->pair.mean > highest_dn)
+            continue;
+        columns->exposure_s[count] = dark->exposure_ns * 1e-9;
+        columns->dark_mean[count] = dark->pair.mean;
+        columns->dark_variance[count++] = dark->pair.variance;
+    }
+    if (count == emva->point_count && count_exposures(emva) <= 2)
+        return;
+    const struct line_fit of_mean = fit_line(columns->exposure_s, columns->dark_mean, count);
+    const struct line_fit of_variance = fit_line(columns->exposure_s, columns->dark_variance, count);
+    emva->dark_slope_dn_per_s = of_mean.slope;
+    emva->dark_slope_error_dn_per_s = of_mean.slope_error;
+    emva->dark_span_s =
+        gsl_stats_max(columns->exposure_s, 1, count) - gsl_stats_min(columns->exposure_s, 1, count);
+    emva->values[EMVA_U_I_MEAN] = of_mean.slope / gain;
+    emva->values[EMVA_U_I_VAR] = of_variance.slope >= 0 ? of_variance.slope / (gain * gain) : NAN;
 }
 
 static void rate_non_uniformity(struct emva *emva)
@@ -142,7 +180,7 @@ static void rate_non_uniformity(struct emva *emva)
 
 void emva_evaluate(struct emva *emva)
 {
-    const size_t count = emva->point_count;
+    const size_t count = emva->point_count + emva->extra_dark_count;
     double *all = memory_zeroed(7 * count, sizeof *all);
     const struct columns columns = {all,
                                     all + count,
@@ -152,7 +190,7 @@ void emva_evaluate(struct emva *emva)
                                     all + 5 * count,
                                     all + 6 * count};
     double *value = emva->values;
-    for (size_t i = 0; i < count; i++) {
+    for (int i = 0; i < emva->point_count; i++) {
         const struct emva_point *point = &emva->points[i];
         columns.exposure_s[i] = point->exposure_ns * 1e-9;
         columns.photons[i] = point->photons;
@@ -165,11 +203,11 @@ void emva_evaluate(struct emva *emva)
     for (int i = 0; i < EMVA_VALUES; i++)
         value[i] = NAN;
     emva->saturation = find_saturation(emva);
-    emva->sensitivity_end = end_at_share(emva, columns.signal, 0.7);
+    emva->sensitivity_end = end_at_share(emva, columns.signal, linear_share);
     value[EMVA_R] = positive_slope_through_zero(columns.photons, columns.signal, emva->sensitivity_end);
     value[EMVA_K] = positive_slope_through_zero(columns.signal, columns.shot_variance, emva->sensitivity_end);
     const double efficiency = value[EMVA_R] / value[EMVA_K];
-    const double dark_variance = fit_dark(emva, &columns);
+    const double dark_variance = dark_variance_at_no_exposure(emva, &columns);
     value[EMVA_QE] = 100 * efficiency;
     value[EMVA_SIGMA_Y_DARK] = sqrt(dark_variance);
     value[EMVA_SIGMA_D] = sqrt(dark_variance - quantisation_variance_dn2) / value[EMVA_K];
@@ -181,6 +219,7 @@ void emva_evaluate(struct emva *emva)
     value[EMVA_SNR_MAX_DB] = 20 * log10(value[EMVA_SNR_MAX]);
     value[EMVA_DR] = value[EMVA_U_P_SAT] / value[EMVA_U_P_MIN];
     value[EMVA_DR_DB] = 20 * log10(value[EMVA_DR]);
+    fit_dark_current(emva, &columns);
     fit_linearity(emva, &columns);
     rate_non_uniformity(emva);
     free(all);

@@ -41,19 +41,30 @@ extern const struct emva_test {
 struct emva_point {
     double exposure_ns, photons;
     struct emva_pair bright, dark;
+    int line; /* of the descriptor */
+};
+
+struct emva_dark {
+    double exposure_ns;
+    struct emva_pair pair;
 };
 
 struct emva {
     struct emva_point *points; /* by exposure, then photons */
     int point_count;
+    struct emva_dark *extra_darks; /* at exposures that no point has, for the dark current */
+    int extra_dark_count;
+    double pixel_count;
     const struct emva_spatial *dark_stack, *bright_stack; /* either may be NULL */
 
     double values[EMVA_VALUES];                                      /* NAN for what cannot be computed */
     int saturation, sensitivity_end, linearity_first, linearity_end; /* among the points */
     double linear_offset_dn, linear_slope_dn;                        /* against photons */
+    double dark_slope_dn_per_s, dark_slope_error_dn_per_s, dark_span_s;
+    const char *reasons[EMVA_VALUES]; /* why a value was withheld; NULL if it was not */
 };
 
-/* Fills in all that follows the stacks. There must be a point. */
+/* Fills in the values and the fits. There must be a point. */
 void emva_evaluate(struct emva *emva);
 
 double emva_signal_dn(const struct emva_point *point);

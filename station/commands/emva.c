@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "limits/judge.h"
+#include "measurements/emva/doubts.h"
 #include "reports/html/page.h"
 #include "reports/json.h"
 #include "reports/unit_text.h"
@@ -32,8 +33,11 @@ static void add_result(const struct emva *emva, const struct limit_table *table,
                        struct record *record)
 {
     const bool has_value = isfinite(emva->values[test]);
-    const struct measurement measurement = {true, has_value, false, emva->values[test],
-                                            has_value ? NULL : "these images do not give it"};
+    const char *reason = emva->reasons[test] ? emva->reasons[test] : "these images do not give it";
+    const struct measurement measurement = {.attempted = true,
+                                            .has_value = has_value,
+                                            .value = emva->values[test],
+                                            .note = has_value ? NULL : reason};
     record_add_result(record, judge_measurement(table, limit_table_find(table, test),
                                                 &emva_tests[test].identity, &measurement));
 }
@@ -94,6 +98,9 @@ static enum exit_status conclude(const struct options *options, const struct des
                           "saturation; add brighter points");
     if (options->limits)
         judge(emva, table, &journal, &record);
+    for (int i = 0; i < EMVA_VALUES && !options->limits; i++)
+        if (emva_new_reason(emva, i))
+            terminal_complain(emva->reasons[i]);
     show(emva, &record, options->json);
     enum exit_status status = options->limits ? verdict_exit_status(record.verdict) : EXIT_PASS;
     if (options->out) {

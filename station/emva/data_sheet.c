@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "measurements/emva/doubts.h"
 #include "reports/html/chart.h"
 #include "reports/html/unit_page.h"
 
@@ -111,6 +112,9 @@ void emva_data_sheet(const struct emva *emva, const struct descriptor *descripto
     page_open(page, "EMVA 1288 data sheet", record->serial, descriptor->is_simulated);
     if (record->verdict != VERDICT_NOT_RUN)
         unit_page_verdict(page, record);
+    for (int i = 0; i < EMVA_VALUES; i++)
+        if (emva_new_reason(emva, i))
+            html_add(page, "<p class=notice>Some values are left out: %s.</p>", emva->reasons[i]);
     html_add(page, "<dl>");
     page_fact(page, "Images",
               pool_format(&sheet.pool, "%d x %d, %d bits", descriptor->width, descriptor->height,

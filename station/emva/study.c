@@ -3,7 +3,8 @@
 #include <stdatomic.h>
 
 #include "base/parallel.h"
-#include "fixtures/images/image.h"
+#include "fixtures/headers.h"
+#include "measurements/emva/doubts.h"
 #include "reports/terminal.h"
 
 /* A pair, or one image of a stack. */
@@ -22,14 +23,18 @@ struct work {
     struct error *error; /* of the first job to fail */
 };
 
-static struct frame_stream *open_image(const struct descriptor *descriptor, const char *path,
-                                       struct error *error)
+static struct frame_stream *open_image(const struct descriptor *descriptor, const struct image_series *series,
+                                       size_t image, struct error *error)
 {
     const struct raw_format raw = {
         descriptor->bits > 8 ? RAW_U16 : RAW_U8, {{descriptor->width, descriptor->height}}, 1};
-    int pages = 0;
-    struct frame_stream *stream = image_open(&(struct image_request){path, 0, &raw}, &pages, error);
-    if (!stream)
+    const struct signal plain = signal_unstated();
+    const char *path = series->paths[image];
+    struct image_files files = image_files_of(&path, 1, raw, &plain);
+    struct frame_stream *stream = NULL;
+    const bool is_open = files.source.next(&files.source, &stream, error);
+    image_files_close(&files);
+    if (!is_open)
         return NULL;
     const struct frame_format *format = &stream->format;
     if (format->width != descriptor->width || format->height != descriptor->height)
@@ -38,6 +43,10 @@ static struct frame_stream *open_image(const struct descriptor *descriptor, cons
     else if (format->type == SAMPLE_F32)
         error_format(error, "%s does not hold unsigned samples of 8 or 16 bits; save the camera's own counts",
                      path);
+    else if (header_exposures_differ(files.header.exposure_s, series->exposure_ns * 1e-9))
+        error_format(
+            error, "%s:%d: the exposure is %g ns, but the header of %s gives %g ns; correct the line",
+            descriptor->origin, series->line, series->exposure_ns, path, files.header.exposure_s * 1e9);
     else
         return stream;
     stream->close(stream);
@@ -54,9 +63,9 @@ static bool measure(struct work *work, const struct job *job, struct error *erro
 {
     const struct descriptor *descriptor = work->descriptor;
     const struct image_series *series = job->series;
-    struct frame_stream *first = open_image(descriptor, series->paths[job->image], error);
+    struct frame_stream *first = open_image(descriptor, series, job->image, error);
     struct frame_stream *second =
-        first && series->path_count == 2 ? open_image(descriptor, series->paths[1], error) : NULL;
+        first && series->path_count == 2 ? open_image(descriptor, series, 1, error) : NULL;
     const bool ok =
         series->path_count == 2
             ? second && emva_pair_of(first, second, &work->pairs[series - descriptor->series], error)
@@ -78,12 +87,22 @@ static void do_job(void *context, size_t index)
         *work->error = error;
 }
 
+static bool has_bright_pair(const struct descriptor *descriptor, double exposure_ns)
+{
+    for (size_t i = 0; i < descriptor->series_count; i++) {
+        const struct image_series *series = &descriptor->series[i];
+        if (!series->is_dark && series->path_count == 2 && series->exposure_ns == exposure_ns)
+            return true;
+    }
+    return false;
+}
+
 bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for_plots, struct emva *emva,
                 struct error *error)
 {
     const struct image_series *end = descriptor->series + descriptor->series_count;
     /* One image first, so that a wrong size is refused before memory is taken for it. */
-    struct frame_stream *sample = open_image(descriptor, descriptor->series[0].paths[0], error);
+    struct frame_stream *sample = open_image(descriptor, descriptor->series, 0, error);
     if (!sample)
         return false;
     close_image(sample);
@@ -100,7 +119,11 @@ bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for
     if (atomic_load(&work.has_failed))
         return false;
 
-    *emva = (struct emva){pool_zeroed(pool, descriptor->series_count, sizeof *emva->points)};
+    *emva = (struct emva){
+        .points = pool_zeroed(pool, descriptor->series_count, sizeof *emva->points),
+        .extra_darks = pool_zeroed(pool, descriptor->series_count, sizeof *emva->extra_darks),
+        .pixel_count = (double)descriptor->width * descriptor->height,
+    };
     for (const struct image_series *series = descriptor->series; series < end; series++) {
         if (series->path_count > 2) {
             const struct emva_spatial spatial =
@@ -110,9 +133,13 @@ bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for
         } else if (!series->is_dark) {
             emva->points[emva->point_count++] = (struct emva_point){
                 series->exposure_ns, series->photons, work.pairs[series - descriptor->series],
-                work.pairs[descriptor_dark_for(descriptor, series) - descriptor->series]};
+                work.pairs[descriptor_dark_for(descriptor, series) - descriptor->series], series->line};
+        } else if (!has_bright_pair(descriptor, series->exposure_ns)) {
+            emva->extra_darks[emva->extra_dark_count++] =
+                (struct emva_dark){series->exposure_ns, work.pairs[series - descriptor->series]};
         }
     }
     emva_evaluate(emva);
+    emva_withhold_impossible(pool, emva);
     return true;
 }

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pytest
+import tifffile
 
 from support.captures import write_pgm
 
@@ -61,3 +62,74 @@ def test_a_rig_records_a_sweep_that_gives_the_models_gain(pixgauge):
              "--points", 20, "--stack", 4, status=0)
     values = pixgauge.json("emva", "sweep/EMVA1288_Data.txt")
     assert (values["K"], values["source"]) == (pytest.approx(0.012 / 0.1, rel=0.05), "sim")
+
+
+def write_small_sweep(folder, change=lambda series: None, dark_e_per_s=200, black_dn=40):
+    """12 bits at 0.25 DN/e- and a QE of 50 %, swept by light at 1 ms. Each series is [its line, its images]."""
+    random = np.random.default_rng(2)
+
+    def pair(electrons):
+        return [np.rint(black_dn + 0.25 * (np.sign(electrons) * random.poisson(abs(electrons), (64, 64)) + random.normal(0, 10, (64, 64))))
+                for _ in range(2)]
+
+    series = [["d 1000000", pair(0)]] + [[f"b 1000000 {photons}", pair(photons / 2)] for photons in range(3000, 37000, 3000)]
+    series += [[f"d {seconds * 1e9:.0f}", pair(dark_e_per_s * seconds)] for seconds in (0.2, 0.5, 1)]
+    change(series)
+    lines = ["n 12 64 64"]
+    for line, images in series:
+        lines.append(line)
+        for image in images:
+            write_pgm(folder / f"{len(lines)}.pgm", image, 4095)
+            lines.append(f"i {len(lines)}.pgm")
+    (folder / "d.txt").write_text("\n".join(lines))
+
+
+def test_extra_darks_give_the_dark_current_and_change_nothing_else(pixgauge, tmp_path):
+    write_small_sweep(tmp_path, lambda series: series.__delitem__(slice(-3, None)))
+    without = pixgauge.json("emva", "d.txt")
+    write_small_sweep(tmp_path, lambda series: series.append(["d 900000000000", [np.full((64, 64), 4095)] * 2]))
+    values = pixgauge.json("emva", "d.txt")
+    assert (values["u_I_mean"], values["u_I_var"]) == (pytest.approx(200, rel=0.03), pytest.approx(200, rel=0.1))
+    assert values | {"u_I_mean": None, "u_I_var": None} == without
+
+
+def tenth_of_the_photons(series):
+    for bright in series[1:13]:
+        bright[0] = bright[0][:-1]
+
+
+def twice(index):
+    return lambda series: series[index][1].__setitem__(1, series[index][1][0])
+
+
+def swapped(a, b):
+    def swap(series):
+        series[a][1], series[b][1] = series[b][1], series[a][1]
+    return swap
+
+
+@pytest.mark.parametrize("options, row, kept, reason", [
+    ({"change": tenth_of_the_photons}, "QE,60,,%", "K", "QE would be"), ({"change": tenth_of_the_photons}, "u_p_min,,9,p", "DR", "QE would be"),
+    ({"dark_e_per_s": -40}, "u_I_mean,,9,e-/s", "QE", "below zero"), ({"black_dn": 0}, "sigma_d,,9,e-", "K", "clipped at zero"),
+    ({"change": twice(0)}, "sigma_d,,9,e-", "K", "dark pair for line 5 has no noise"),
+    ({"change": twice(6)}, "QE,52,,%", None, "line 20 has no noise"), ({"change": swapped(0, 3)}, "K,0,,DN/e-", None, "swapped"),
+    ({"change": swapped(3, 5)}, "LE_max,,2,%", None, "line 14 has more photons than that at line 11")])
+def test_an_impossible_value_is_no_result(pixgauge, tmp_path, options, row, kept, reason):
+    write_small_sweep(tmp_path, **options)
+    test = row.split(",")[0]
+    run = pixgauge.json("emva", "d.txt", "--limits", pixgauge.write("l.csv", f"test,min,max,unit\n{row}\n"), status=2)
+    [result] = [result for result in run["results"] if result["test"] == test]
+    assert run[test] is None and reason in result["note"] and (not kept or run[kept] > 0)
+    assert pixgauge("emva", "d.txt", "--out", "sheet.html").stderr.count(reason) == 1
+    assert reason in (tmp_path / "sheet.html").read_text()
+
+
+def test_no_dark_current_is_no_cause_for_doubt(pixgauge, tmp_path):
+    write_small_sweep(tmp_path, dark_e_per_s=0)
+    assert pixgauge.json("emva", "d.txt")["u_I_mean"] == pytest.approx(0, abs=1)
+
+
+def test_an_images_header_that_gives_another_exposure(pixgauge, tmp_path):
+    write_small_sweep(tmp_path)
+    tifffile.imwrite(tmp_path / "2.pgm", np.ones((64, 64), "u2"), extratags=[(33434, "2I", 1, (1, 25))])
+    assert "d.txt:2: the exposure is 1e+06 ns, but the header" in pixgauge.refusal("emva", "d.txt")

@@ -1,0 +1,112 @@
+#include "measurements/emva/doubts.h"
+
+#include <math.h>
+
+/* A set of values. */
+#define VALUE(name) (1U << EMVA_##name)
+#define ALL_VALUES ((1U << EMVA_VALUES) - 1)
+#define OF_PHOTONS (VALUE(QE) | VALUE(R) | VALUE(U_P_SAT) | VALUE(U_P_MIN))
+#define OF_DARK_NOISE \
+    (VALUE(SIGMA_D) | VALUE(SIGMA_Y_DARK) | VALUE(U_E_MIN) | VALUE(U_P_MIN) | VALUE(DR) | VALUE(DR_DB) | \
+     VALUE(U_I_VAR))
+#define OF_DARK_LEVEL \
+    (VALUE(U_I_MEAN) | VALUE(DSNU) | VALUE(DSNU_COLUMN) | VALUE(DSNU_ROW) | VALUE(DSNU_PIXEL))
+
+static const double flicker_share = 0.05; /* of the greatest signal */
+static const double near_saturation_share = 0.9;
+static const double noise_sigmas = 4;
+static const double least_dark_sigmas = 1.5; /* above zero; clipping then takes 6 % off the noise */
+
+static void withhold(struct emva *emva, unsigned values, const char *reason)
+{
+    for (int i = 0; i < EMVA_VALUES; i++)
+        if (values & 1U << i && !emva->reasons[i]) {
+            emva->values[i] = NAN;
+            emva->reasons[i] = reason;
+        }
+}
+
+/* Beyond saturation a pair has no noise, and some sensors' signal falls. */
+static const char *find_odd_point(struct pool *pool, const struct emva *emva)
+{
+    const struct emva_point *end = emva->points + emva->point_count;
+    const struct emva_point *brightest = emva->points;
+    double span_dn = 0;
+    for (const struct emva_point *point = emva->points; point < end; point++) {
+        brightest = emva_signal_dn(point) > emva_signal_dn(brightest) ? point : brightest;
+        span_dn = fmax(span_dn, fabs(emva_signal_dn(point)));
+    }
+    for (const struct emva_point *point = emva->points; point < end; point++) {
+        const double signal_dn = emva_signal_dn(point);
+        if (point > emva->points + emva->saturation && point > brightest)
+            break;
+        if (signal_dn < -flicker_share * span_dn)
+            return pool_format(
+                pool,
+                "the bright pair at line %d is darker than its dark pair; check that they are not swapped",
+                point->line);
+        if (point->bright.variance == 0 && signal_dn > flicker_share * span_dn &&
+            signal_dn < near_saturation_share * span_dn)
+            return pool_format(
+                pool, "the bright pair at line %d has no noise, so it is one image twice; capture two",
+                point->line);
+        const struct emva_point *before = point > emva->points ? point - 1 : point;
+        if (point->photons > before->photons && signal_dn < emva_signal_dn(before) - flicker_share * span_dn)
+            return pool_format(pool,
+                               "the pair at line %d has more photons than that at line %d, but less signal; "
+                               "check their images, and that the light was steady",
+                               point->line, before->line);
+    }
+    return NULL;
+}
+
+static void doubt_darks(struct pool *pool, struct emva *emva)
+{
+    for (const struct emva_point *point = emva->points; point < emva->points + emva->point_count; point++) {
+        const struct emva_pair *dark = &point->dark;
+        if (dark->mean <= least_dark_sigmas * sqrt(dark->variance))
+            withhold(emva, OF_DARK_NOISE | OF_DARK_LEVEL,
+                     pool_format(pool,
+                                 "the dark pair for line %d averages %.2g DN, so it is clipped at zero; "
+                                 "raise the black level",
+                                 point->line, dark->mean));
+        else if (dark->variance == 0)
+            withhold(emva, OF_DARK_NOISE,
+                     pool_format(pool,
+                                 "the dark pair for line %d has no noise; capture two images, not one twice, "
+                                 "or raise the gain",
+                                 point->line));
+    }
+    const double fall_dn = -emva->dark_slope_dn_per_s * emva->dark_span_s;
+    const double noise_dn = fmax(sqrt(emva->points->dark.variance / emva->pixel_count),
+                                 emva->dark_slope_error_dn_per_s * emva->dark_span_s);
+    if (fall_dn > noise_sigmas * noise_dn)
+        withhold(emva, VALUE(U_I_MEAN),
+                 pool_format(pool,
+                             "the dark level falls by %.2g DN as the exposure grows, so the dark current "
+                             "would be below zero; turn off the camera's black clamp, or judge u_I_var",
+                             fall_dn));
+}
+
+void emva_withhold_impossible(struct pool *pool, struct emva *emva)
+{
+    const double efficiency_percent = emva->values[EMVA_QE];
+    const char *odd_point = find_odd_point(pool, emva);
+    if (odd_point)
+        withhold(emva, ALL_VALUES, odd_point);
+    if (efficiency_percent > 100)
+        withhold(emva, OF_PHOTONS,
+                 pool_format(pool,
+                             "QE would be %.4g %%, which no sensor gives; correct the photons in the b "
+                             "lines, which are for one pixel, and turn off any noise filter",
+                             efficiency_percent));
+    doubt_darks(pool, emva);
+}
+
+const char *emva_new_reason(const struct emva *emva, int value)
+{
+    for (int earlier = 0; earlier < value; earlier++)
+        if (emva->reasons[earlier] == emva->reasons[value])
+            return NULL;
+    return emva->reasons[value];
+}
