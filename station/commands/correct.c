@@ -62,6 +62,7 @@ static struct signal signal_of_frame(const struct table_set *set, const struct o
             signal.raw_type = (enum raw_type)raw_types[i];
     if (capture->signal.stride_bytes > 0)
         signal.stride_bytes = capture->signal.stride_bytes;
+    signal.ignore_headers |= capture->signal.ignore_headers;
     return signal;
 }
 
