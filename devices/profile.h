@@ -50,6 +50,9 @@ struct method_settings {
     bool exclude_vertical_dark;
     double stain_fraction;
     int stain_max_px;
+    double flaw_floor; /* in the signal's unit */
+    double flaw_fraction;
+    int flaw_min_pixels;
     double dead_fraction, max_lost_percent; /* in a calibration table */
     double blink_sigmas;
     int mtf_window_px;

@@ -74,6 +74,9 @@ static const struct setting method_keys[] = {
     FLAG_SETTING(struct method_settings, exclude_vertical_dark),
     NUMBER_SETTING(struct method_settings, stain_fraction, 0.001, 1),
     WHOLE_SETTING(struct method_settings, stain_max_px, 32, 1500),
+    NUMBER_SETTING(struct method_settings, flaw_floor, 1e-9, 1e9),
+    NUMBER_SETTING(struct method_settings, flaw_fraction, 0.001, 1),
+    WHOLE_SETTING(struct method_settings, flaw_min_pixels, 3, 1000000),
     NUMBER_SETTING(struct method_settings, dead_fraction, 0.001, 1),
     NUMBER_SETTING(struct method_settings, max_lost_percent, 0, 100),
     NUMBER_SETTING(struct method_settings, blink_sigmas, 3, 1000),
@@ -176,6 +179,9 @@ static void set_defaults(struct profile *profile)
         .channel_uniformity = true,
         .stain_fraction = 0.02,
         .stain_max_px = 160,
+        .flaw_floor = NAN,
+        .flaw_fraction = 0.05,
+        .flaw_min_pixels = 5,
         .dead_fraction = 0.1,
         .max_lost_percent = 5,
         .blink_sigmas = 8,
@@ -327,6 +333,8 @@ bool profile_parse(struct profile *profile, const char *origin, const char *text
     if (!ini_from_text(&profile->pool, origin, text, &ini, error) || !read_sections(profile, &ini, error) ||
         !require(&ini, "device", "name", error) || !require(&ini, "device", "family", error))
         return false;
+    if (isnan(profile->method.flaw_floor))
+        profile->method.flaw_floor = fmax(profile->method.spot_floor / 20, 1e-9);
     if (profile->family != FAMILY_CIS)
         return check_raster(profile, &ini, error);
     return complete_line(&profile->line, &ini, error) && check_line(profile, &ini, error);

@@ -8,7 +8,7 @@
 #define DARK SCENE(SCENE_DARK)
 #define FLAT SCENE(SCENE_FLAT)
 
-enum { PLACES_IN_A_NOTE = 6 };
+enum { PLACES_IN_A_NOTE = 6, FLAWS_IN_A_NOTE = 3 };
 
 struct census {
     double count, largest;
@@ -78,6 +78,56 @@ static const char *places_of(const struct analysis *analysis, int kind, struct p
     return found ? buffer_finish(&note, pool) : NULL;
 }
 
+static bool is_lit(int kind)
+{
+    return kind == DEFECT_LIT_PATCH || kind == DEFECT_LIT_STREAK;
+}
+
+/* The flaws of a kind one by one, the strongest first. Start with *at = 0. NULL after the last. */
+static const struct area_flaw *next_flaw(const struct analysis *analysis, int kind, size_t *at)
+{
+    const struct grid *grid = analysis_grid(analysis, is_lit(kind) ? SCENE_FLAT : SCENE_DARK);
+    const bool is_streak = kind == DEFECT_LIT_STREAK || kind == DEFECT_DARK_STREAK;
+    while (*at < grid->flaw_count && grid->flaws[*at].is_streak != is_streak)
+        ++*at;
+    return *at < grid->flaw_count ? &grid->flaws[(*at)++] : NULL;
+}
+
+static double strongest_flaw(const struct analysis *analysis, int kind)
+{
+    size_t at = 0;
+    const struct area_flaw *flaw = next_flaw(analysis, kind, &at);
+    return flaw ? fabs(flaw->contrast) : 0;
+}
+
+static void add_place(struct buffer *note, const struct area_flaw *flaw)
+{
+    const struct box box = flaw->box;
+    if (box.width == 1)
+        buffer_format(note, "column %d, rows %d to %d", box.x, box.y, box.y + box.height - 1);
+    else if (box.height == 1)
+        buffer_format(note, "row %d, columns %d to %d", box.y, box.x, box.x + box.width - 1);
+    else
+        buffer_format(note, "%d x %d pixels from (%d, %d)", box.width, box.height, box.x, box.y);
+}
+
+static const char *places_of_flaws(const struct analysis *analysis, int kind, struct pool *pool)
+{
+    struct buffer note = {0};
+    int found = 0;
+    size_t at = 0;
+    for (const struct area_flaw *flaw = NULL; (flaw = next_flaw(analysis, kind, &at));) {
+        if (found++ >= FLAWS_IN_A_NOTE)
+            continue;
+        buffer_format(&note, "%s%+.*f %s in ", found == 1 ? "" : "; ", fabs(flaw->contrast) < 20,
+                      flaw->contrast, is_lit(kind) ? "%" : signal_unit(&analysis->signal));
+        add_place(&note, flaw);
+    }
+    if (found > FLAWS_IN_A_NOTE)
+        buffer_format(&note, "; and %d more", found - FLAWS_IN_A_NOTE);
+    return found ? buffer_finish(&note, pool) : NULL;
+}
+
 void area_add_defect_tests(struct plan *plan)
 {
     static const struct test_spec tests[] = {
@@ -94,6 +144,14 @@ void area_add_defect_tests(struct plan *plan)
         {"cluster_size", "", 1051, "Pixels in the largest", DARK | FLAT, largest_of, DEFECT_CLUSTER},
         {"stains", "", 1060, "Local dips, as from dust", FLAT, count_of, DEFECT_STAIN, 0, places_of},
         {"stain_depth", "%", 1061, "Depth of the deepest", FLAT, largest_of, DEFECT_STAIN},
+        {"patch_lit", "%", 1070, "Strongest patch in the light", FLAT, strongest_flaw, DEFECT_LIT_PATCH, 0,
+         places_of_flaws},
+        {"streak_lit", "%", 1071, "Strongest part of a row or column", FLAT, strongest_flaw,
+         DEFECT_LIT_STREAK, 0, places_of_flaws},
+        {"patch_dark", NULL, 1080, "Strongest patch in the dark", DARK, strongest_flaw, DEFECT_DARK_PATCH, 0,
+         places_of_flaws},
+        {"streak_dark", NULL, 1081, "Strongest part of a row or column", DARK, strongest_flaw,
+         DEFECT_DARK_STREAK, 0, places_of_flaws},
     };
     for (size_t i = 0; i < COUNT_OF(tests); i++)
         plan_add_test(plan, tests[i])->flags |= TEST_COUNTS_DEFECTS;

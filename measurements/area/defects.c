@@ -6,7 +6,20 @@
 #include "measurements/area/area.h"
 #include "measurements/conditions.h"
 
-const char *const defect_kind_names[] = {"row", "column", "stain", "cluster", "hot", "dead", "bright", NULL};
+const char *const defect_kind_names[] = {
+    [DEFECT_ROW] = "row",
+    [DEFECT_COLUMN] = "column",
+    [DEFECT_LIT_PATCH] = "patch_lit",
+    [DEFECT_LIT_STREAK] = "streak_lit",
+    [DEFECT_DARK_PATCH] = "patch_dark",
+    [DEFECT_DARK_STREAK] = "streak_dark",
+    [DEFECT_STAIN] = "stain",
+    [DEFECT_CLUSTER] = "cluster",
+    [DEFECT_HOT] = "hot",
+    [DEFECT_DEAD] = "dead",
+    [DEFECT_BRIGHT] = "bright",
+    [DEFECT_KINDS] = NULL,
+};
 
 struct mapper {
     struct pool *pool;
@@ -40,6 +53,25 @@ static void add_lines(struct mapper *mapper)
         if (line_excess(mapper, LINE_COLUMN, x) != 0)
             add(mapper,
                 (struct defect){DEFECT_COLUMN, x, 0, 1, raster->height, line_excess(mapper, LINE_COLUMN, x)});
+}
+
+static bool is_a_bad_line(const struct mapper *mapper, struct box box)
+{
+    if (box.width < box.height)
+        return line_excess(mapper, LINE_COLUMN, box.x) != 0 &&
+               line_excess(mapper, LINE_COLUMN, box.x + box.width - 1) != 0;
+    return line_excess(mapper, LINE_ROW, box.y) != 0 &&
+           line_excess(mapper, LINE_ROW, box.y + box.height - 1) != 0;
+}
+
+static void add_flaws(struct mapper *mapper, const struct scene *scene, bool streaks, enum defect_kind kind)
+{
+    for (size_t i = 0; scene && i < scene->grid.flaw_count; i++) {
+        const struct area_flaw *flaw = &scene->grid.flaws[i];
+        const struct box box = flaw->box;
+        if (flaw->is_streak == streaks && !(streaks && is_a_bad_line(mapper, box)))
+            add(mapper, (struct defect){kind, box.x, box.y, box.width, box.height, flaw->contrast});
+    }
 }
 
 static void gather_pixels(struct mapper *mapper, const struct scene *scene)
@@ -119,6 +151,10 @@ struct defect_map defect_map_of(struct pool *pool, const struct analysis *analys
     struct mapper mapper = {pool, analysis, sound_scene(analysis, SCENE_DARK),
                             sound_scene(analysis, SCENE_FLAT)};
     add_lines(&mapper);
+    add_flaws(&mapper, mapper.flat, false, DEFECT_LIT_PATCH);
+    add_flaws(&mapper, mapper.flat, true, DEFECT_LIT_STREAK);
+    add_flaws(&mapper, mapper.dark, false, DEFECT_DARK_PATCH);
+    add_flaws(&mapper, mapper.dark, true, DEFECT_DARK_STREAK);
     for (size_t i = 0; mapper.flat && i < mapper.flat->stains.count; i++) {
         const struct stain *stain = &mapper.flat->stains.stains[i];
         add(&mapper, (struct defect){DEFECT_STAIN, stain->x, stain->y, stain->width, stain->height,

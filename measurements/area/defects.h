@@ -6,6 +6,10 @@
 enum defect_kind {
     DEFECT_ROW,
     DEFECT_COLUMN,
+    DEFECT_LIT_PATCH,
+    DEFECT_LIT_STREAK,
+    DEFECT_DARK_PATCH,
+    DEFECT_DARK_STREAK,
     DEFECT_STAIN,
     DEFECT_CLUSTER,
     DEFECT_HOT,
@@ -20,8 +24,9 @@ extern const char *const defect_kind_names[];
 struct defect {
     enum defect_kind kind;
     int x, y, width, height;
-    double
-        size; /* a pixel's or line's deviation in the signal's unit, a cluster's pixels, a stain's percent */
+    /* A pixel's or line's deviation in the signal's unit, a cluster's pixels, a stain's percent, or a flaw's
+     * contrast. */
+    double size;
 };
 
 struct defect_map {
@@ -29,5 +34,5 @@ struct defect_map {
     size_t count;
 };
 
-/* A pixel on a bad line is not listed again by itself. */
+/* A pixel or streak on a bad line is not listed again by itself. */
 struct defect_map defect_map_of(struct pool *pool, const struct analysis *analysis);

@@ -11,6 +11,17 @@ struct spot {
     float level, median;
 };
 
+/* In pixels of the effective area. */
+struct box {
+    int x, y, width, height;
+};
+
+struct area_flaw {
+    struct box box;
+    bool is_streak;  /* otherwise a patch */
+    double contrast; /* from its surroundings: in the signal's unit in the dark, and in % in the light */
+};
+
 struct grid {
     struct pool pool;
     struct layout layout;
@@ -29,8 +40,10 @@ struct grid {
     /* Only where the scene is searched for defects. Line means include spots. */
     struct spot *spots; /* the first MAX_LISTED_SPOTS */
     size_t listed_spot_count;
-    double *row_means;    /* [y][column of the tile] */
-    double *column_means; /* [row of the tile][x] */
+    double *row_means;       /* [y][column of the tile] */
+    double *column_means;    /* [row of the tile][x] */
+    struct area_flaw *flaws; /* the strongest first */
+    size_t flaw_count;
 
     /* Only where it is searched for stains: means of all planes, from the outer zone's corner, with each spot
      * taken as its median. */

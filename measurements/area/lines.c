@@ -3,8 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { LONGEST_WINDOW = 99 };
-
 /* Mirrors an index about the first and last items, without repeating them. */
 static int mirrored(int index, int count)
 {

@@ -3,6 +3,8 @@
 
 #include "measurements/area/grid.h"
 
+enum { LONGEST_WINDOW = 99 };
+
 enum line_direction { LINE_ROW, LINE_COLUMN };
 
 /* A line is bad where, in some plane, it is further from the median of its neighbours than all of these. */
@@ -17,5 +19,6 @@ struct line_threshold {
 void lines_find(const struct grid *grid, enum line_direction direction, struct line_threshold threshold,
                 double *excess);
 
-/* The median of the `window` values about each, with the ends mirrored. The window is odd, and at most 99. */
+/* The median of the `window` values about each, with the ends mirrored. The window is odd, and at most
+ * LONGEST_WINDOW. */
 void running_median(const double *values, int count, int window, double *medians);

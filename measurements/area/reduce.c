@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "measurements/area/flaws.h"
+
 /* Samples that are counted, and their sum. */
 struct tally {
     double sum;
@@ -30,6 +32,10 @@ struct pass {
     struct tally black[MAX_PLANES], outer[MAX_PLANES], centre[MAX_PLANES];
     double *ob_means;  /* [y] */
     float *block_sums; /* [x], over the rows so far of the current blocks */
+
+    struct survey survey; /* where the scene is searched for defects */
+    float *ranges;        /* [cell column][plane], in the current row of cells */
+    const float **cell_rows;
 };
 
 static struct span after_guard(const struct profile *profile, int first, int count)
@@ -130,8 +136,7 @@ static void take_row(struct pass *pass, int y, float *row)
     if (contains(zones->y.centre, y))
         tally_columns(pass, row, zones->x.centre, &pass->centre[first_plane]);
     if (grid->row_means)
-        pass->kernels->pair_sums(row + zones->x.outer.first, zones->x.outer.end - zones->x.outer.first,
-                                 &grid->row_means[(size_t)y * TILE_WIDTH]);
+        survey_row(&pass->survey, y, row, &grid->row_means[(size_t)y * TILE_WIDTH]);
     add_to_blocks(pass, y, row);
     /* The black beside the pixels has been used. Repeat the edges over it, for the medians. */
     memmove(row - TILE_WIDTH, row, TILE_WIDTH * sizeof *row);
@@ -251,9 +256,11 @@ static void reduce_cells(struct pass *pass, int cell_row, int tile_row)
     for (int y = first_y - step; y < end_y + step; y += step)
         pass->plane_rows[row_count++] = ring_row(pass, y) - TILE_WIDTH;
     pass->kernels->column_stats(pass->plane_rows, row_count, across->pixels + 2 * TILE_WIDTH, pass->columns);
-    if (grid->column_means)
+    if (grid->column_means) {
         for (int x = 0; x < across->pixels; x++)
             grid->column_means[(size_t)tile_row * across->pixels + x] += pass->columns.sum[x + TILE_WIDTH];
+        survey_columns(&pass->survey, cell_row, tile_row, pass->columns.sum + TILE_WIDTH);
+    }
 
     const int first_plane = tile_row * TILE_WIDTH;
     for (int column = 0; column < across->cell_count; column++) {
@@ -272,6 +279,7 @@ static void reduce_cells(struct pass *pass, int cell_row, int tile_row)
         double *means = grid->cells + ((size_t)cell_row * across->cell_count + column) * grid->plane_count;
         for (int i = 0; i < 2; i++) {
             means[first_plane + i] = cell[i].sum / cell[i].count;
+            pass->ranges[column * grid->plane_count + first_plane + i] = stats.max[i] - stats.min[i];
             pass->outer[first_plane + i].sum += cell[i].sum;
             pass->outer[first_plane + i].count += cell[i].count;
         }
@@ -292,6 +300,8 @@ static void prepare(struct pass *pass)
         grid->row_means = pool_zeroed(&grid->pool, (size_t)zones->y.pixels * TILE_WIDTH, sizeof(double));
         grid->column_means =
             pool_zeroed(&grid->pool, (size_t)zones->x.pixels * zones->tile_height, sizeof(double));
+        pass->survey =
+            survey_start(zones, pass->kernels, task->profile->method.flaw_floor / task->units_per_count / 2);
     }
     if (task->finds_stains) {
         grid->block_columns = (zones->x.outer.end - zones->x.outer.first) / BLOCK_PX;
@@ -313,6 +323,8 @@ static void prepare(struct pass *pass)
     /* One more row than the ring, to read the unused ones into. */
     pass->ring = pool_zeroed(&pass->scratch, (pass->ring_rows + 1) * stride, sizeof(float));
     pass->plane_rows = pool_zeroed(&pass->scratch, pass->ring_rows, sizeof *pass->plane_rows);
+    pass->cell_rows = pool_zeroed(&pass->scratch, pass->ring_rows, sizeof *pass->cell_rows);
+    pass->ranges = pool_zeroed(&pass->scratch, zones->x.cell_count, grid->plane_count * sizeof(float));
     float *lines = pool_zeroed(&pass->scratch, 4 * stride, sizeof(float));
     pass->columns = (struct column_stats){lines, lines + stride, lines + 2 * stride};
     pass->medians = lines + 3 * stride;
@@ -327,18 +339,13 @@ static void prepare(struct pass *pass)
     };
 }
 
-static double level_of(const struct reduction *task, int plane, double counts)
-{
-    return (counts - task->black[plane]) * task->units_per_count;
-}
-
 static void finish_defect_data(struct grid *grid, const struct reduction *task)
 {
     const struct zones *zones = &grid->zones;
     const double row_samples = (double)(zones->x.outer.end - zones->x.outer.first) / TILE_WIDTH;
     const double column_samples = (double)(zones->y.outer.end - zones->y.outer.first) / zones->tile_height;
     for (int i = 0; i < zones->y.pixels * TILE_WIDTH; i++)
-        grid->row_means[i] = level_of(task, i % grid->plane_count, grid->row_means[i] / row_samples);
+        grid->row_means[i] = reduce_level(task, i % grid->plane_count, grid->row_means[i] / row_samples);
     double black = 0;
     for (int plane = 0; plane < grid->plane_count; plane++)
         black += task->black[plane] / grid->plane_count;
@@ -348,11 +355,11 @@ static void finish_defect_data(struct grid *grid, const struct reduction *task)
     double *mean = grid->column_means;
     for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
         for (int x = 0; x < zones->x.pixels; x++, mean++)
-            *mean = level_of(task, tile_row * TILE_WIDTH + x % 2, *mean / column_samples);
+            *mean = reduce_level(task, tile_row * TILE_WIDTH + x % 2, *mean / column_samples);
     for (struct spot *spot = grid->spots; spot && spot < grid->spots + grid->listed_spot_count; spot++) {
         const int plane = spot->y % zones->tile_height * TILE_WIDTH + spot->x % 2;
-        spot->level = (float)level_of(task, plane, spot->level);
-        spot->median = (float)level_of(task, plane, spot->median);
+        spot->level = (float)reduce_level(task, plane, spot->level);
+        spot->median = (float)reduce_level(task, plane, spot->median);
     }
 }
 
@@ -364,13 +371,13 @@ static void finish(const struct pass *pass)
     const struct axis *down = &grid->zones.y;
     for (int plane = 0; plane < grid->plane_count; plane++) {
         grid->black[plane] = task->black[plane] * task->units_per_count;
-        grid->average[plane] = level_of(task, plane, pass->outer[plane].sum / pass->outer[plane].count);
-        grid->centre[plane] = level_of(task, plane, pass->centre[plane].sum / pass->centre[plane].count);
+        grid->average[plane] = reduce_level(task, plane, pass->outer[plane].sum / pass->outer[plane].count);
+        grid->centre[plane] = reduce_level(task, plane, pass->centre[plane].sum / pass->centre[plane].count);
     }
     double *level = grid->cells;
     for (int cell = 0; cell < down->cell_count * grid->zones.x.cell_count; cell++)
         for (int plane = 0; plane < grid->plane_count; plane++, level++)
-            *level = level_of(task, plane, *level);
+            *level = reduce_level(task, plane, *level);
     if (pass->ob_means) {
         grid->ob_rows = pool_zeroed(&grid->pool, down->cell_count, sizeof(double));
         for (int row = 0; row < down->cell_count; row++)
@@ -380,6 +387,15 @@ static void finish(const struct pass *pass)
     }
     if (task->finds_defects)
         finish_defect_data(grid, task);
+}
+
+static void survey_cell_row(struct pass *pass, int cell_row)
+{
+    const struct zones *zones = &pass->grid->zones;
+    const int *edges = zones->y.edges + cell_row;
+    for (int y = edges[0]; y < edges[1] + zones->tile_height; y++)
+        pass->cell_rows[y - edges[0]] = ring_row(pass, y);
+    survey_cells(&pass->survey, cell_row, pass->cell_rows, pass->ranges);
 }
 
 static bool sweep(struct pass *pass, struct error *error)
@@ -393,6 +409,8 @@ static bool sweep(struct pass *pass, struct error *error)
             pass->assumed_black[plane] = black_so_far(pass, plane);
         for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
             reduce_cells(pass, row, tile_row);
+        if (pass->task->finds_defects)
+            survey_cell_row(pass, row);
     }
     return read_up_to(pass, grid->layout.height, error);
 }
@@ -402,7 +420,7 @@ bool reduce_scene(struct reduction *reduction, struct average *average, struct g
 {
     struct pass pass = {.task = reduction, .average = average, .grid = grid, .kernels = kernels_best()};
     prepare(&pass);
-    const bool ok = sweep(&pass, error);
+    bool ok = sweep(&pass, error);
     if (ok) {
         *settled = true;
         for (int plane = 0; plane < grid->plane_count; plane++) {
@@ -413,7 +431,10 @@ bool reduce_scene(struct reduction *reduction, struct average *average, struct g
         *settled |= reduction->black_is_known;
         reduction->black_is_known = true;
         finish(&pass);
+        if (*settled && reduction->finds_defects)
+            ok = flaws_find(reduction, &pass.survey, average, grid, error);
     }
+    pool_free(&pass.survey.pool);
     pool_free(&pass.scratch);
     return ok;
 }

@@ -18,7 +18,8 @@ struct reduction {
     const struct profile *profile;
     struct layout layout;
     double units_per_count;
-    bool finds_defects, finds_stains;
+    bool finds_defects;
+    bool finds_stains; /* as only an evenly lit scene can */
 
     /* Black is the mean of these columns of the frame. With none, it is `black`, after any `black_frame`. */
     struct span black_columns;
@@ -26,6 +27,12 @@ struct reduction {
     double black[MAX_PLANES]; /* in counts */
     bool black_is_known;
 };
+
+/* From counts to the signal's unit above black, once that is known. */
+static inline double reduce_level(const struct reduction *task, int plane, double counts)
+{
+    return (counts - task->black[plane]) * task->units_per_count;
+}
 
 /* The columns of the rear optical black, or of the dummy bits, that are safe to use. May be empty. */
 struct span reduce_ob_columns(const struct profile *profile, const struct layout *layout);

@@ -1,13 +1,13 @@
 #include "measurements/area/stains.h"
 
-#include <gsl/gsl_linalg.h>
 #include <gsl/gsl_statistics.h>
 #include <math.h>
 #include <stdlib.h>
 
 #include "measurements/area/lines.h"
+#include "measurements/area/surface.h"
 
-enum { DEGREE = 4, TERMS = (DEGREE + 1) * (DEGREE + 2) / 2, BLOCKS_PER_PATCH = 4, NOISE_SAMPLES = 1024 };
+enum { NOISE_SAMPLES = 1024, MOST_BLOCKS_PER_PATCH = 4, LEAST_PATCHES = 7 /* along each axis */ };
 static const double noise_margin = 6;
 
 /* The background is a polynomial for the shading, times a running median of what that misses. It is worked
@@ -15,85 +15,78 @@ static const double noise_margin = 6;
 struct search {
     struct pool pool;
     const struct grid *grid;
-    int columns, rows;                           /* of patches */
-    double coefficients[DEGREE + 1][DEGREE + 1]; /* [power of y][power of x] */
+    int patch_blocks;  /* along a side */
+    int columns, rows; /* of patches */
+    struct surface shading;
     double *patches;
     float *dips; /* for each block, as a fraction */
 };
 
-static double from_middle(double position, int length)
+/* A small sensor gets small patches, or there would be too few of them to settle the shading. */
+static int patch_blocks_of(const struct grid *grid)
 {
-    return 2 * position / length - 1;
+    const int shorter = grid->block_columns < grid->block_rows ? grid->block_columns : grid->block_rows;
+    int blocks = MOST_BLOCKS_PER_PATCH;
+    while (blocks > 1 && shorter / blocks < LEAST_PATCHES)
+        blocks /= 2;
+    return blocks;
 }
 
 static void average_patches(struct search *search)
 {
     const struct grid *grid = search->grid;
+    const int side = search->patch_blocks;
     search->patches = pool_zeroed(&search->pool, (size_t)search->columns * search->rows, sizeof(double));
-    for (int y = 0; y < search->rows * BLOCKS_PER_PATCH; y++)
-        for (int x = 0; x < search->columns * BLOCKS_PER_PATCH; x++)
-            search->patches[y / BLOCKS_PER_PATCH * search->columns + x / BLOCKS_PER_PATCH] +=
-                grid->blocks[y * grid->block_columns + x] * (1.0 / (BLOCKS_PER_PATCH * BLOCKS_PER_PATCH));
-}
-
-/* The shading along one line, as a polynomial in x. */
-static void shading_along(const struct search *search, double block_y, double in_x[DEGREE + 1])
-{
-    const double y = from_middle(block_y, search->grid->block_rows);
-    for (int i = 0; i <= DEGREE; i++) {
-        in_x[i] = 0;
-        for (int j = DEGREE; j >= 0; j--)
-            in_x[i] = in_x[i] * y + search->coefficients[j][i];
+    for (int y = 0; y < search->rows * side; y++) {
+        const float *block = grid->blocks + y * grid->block_columns;
+        double *patches = search->patches + y / side * search->columns;
+        for (int column = 0; column < search->columns; column++)
+            for (int x = 0; x < side; x++)
+                patches[column] += *block++ * (1.0 / (side * side));
     }
 }
 
-static double shading_at(const double in_x[DEGREE + 1], double x)
+static double patch_x(const struct search *search, int column)
 {
-    return in_x[0] + x * (in_x[1] + x * (in_x[2] + x * (in_x[3] + x * in_x[4])));
+    return surface_coordinate((column + 0.5) * search->patch_blocks, search->grid->block_columns);
 }
 
-/* Leaves out patches that lie further than `most_dip` below the fit so far, and gives how many are that far.
- */
-static int fit_shading(struct search *search, double most_dip)
+static double patch_y(const struct search *search, int row)
 {
-    int left_out = 0;
-    double normal[TERMS][TERMS] = {{0}};
-    double solution[TERMS] = {0};
+    return surface_coordinate((row + 0.5) * search->patch_blocks, search->grid->block_rows);
+}
+
+/* Every patch, or of a large sensor every other. */
+static struct surface_points points_to_fit(struct search *search)
+{
     const int step = search->columns * search->rows > 1000 ? 2 : 1;
-    for (int row = 0; row < search->rows; row += step) {
-        double in_x[DEGREE + 1];
-        shading_along(search, (row + 0.5) * BLOCKS_PER_PATCH, in_x);
-        for (int column = 0; column < search->columns; column += step) {
-            const double x = from_middle((column + 0.5) * BLOCKS_PER_PATCH, search->grid->block_columns);
-            const double y = from_middle((row + 0.5) * BLOCKS_PER_PATCH, search->grid->block_rows);
-            if (search->patches[row * search->columns + column] < shading_at(in_x, x) * (1 - most_dip)) {
-                left_out++;
-                continue;
-            }
-            double terms[TERMS] = {0};
-            double of_y = 1;
-            for (int j = 0, n = 0; j <= DEGREE; j++) {
-                for (int i = 0; i + j <= DEGREE; i++, n++)
-                    terms[n] = i == 0 ? of_y : terms[n - 1] * x;
-                of_y *= y;
-            }
-            for (int a = 0; a < TERMS; a++) {
-                solution[a] += terms[a] * search->patches[row * search->columns + column];
-                for (int b = 0; b <= a; b++)
-                    normal[a][b] += terms[a] * terms[b];
-            }
+    const struct surface_points points = surface_points_create(
+        &search->pool, (search->columns + step - 1) / step, (search->rows + step - 1) / step);
+    for (int column = 0; column < points.columns; column++)
+        points.x[column] = patch_x(search, column * step);
+    for (int row = 0; row < points.rows; row++) {
+        points.y[row] = patch_y(search, row * step);
+        for (int column = 0; column < points.columns; column++)
+            points.levels[row * points.columns + column] =
+                search->patches[(row * search->columns + column) * step];
+    }
+    return points;
+}
+
+/* Leaves out patches that lie further than `most_dip` below the fit so far. Tells whether there are any. */
+static bool fit_shading(struct search *search, const struct surface_points *points, double most_dip)
+{
+    bool any_left_out = false;
+    for (int row = 0, i = 0; row < points->rows; row++) {
+        const struct surface_row shading = surface_along(&search->shading, points->y[row]);
+        for (int column = 0; column < points->columns; column++, i++) {
+            points->left_out[i] =
+                points->levels[i] < surface_at(&shading, points->x[column]) * (1 - most_dip);
+            any_left_out |= points->left_out[i];
         }
     }
-    for (int a = 0; a < TERMS; a++)
-        normal[a][a] += 1e-6; /* keeps a frame of very few patches solvable */
-    gsl_matrix_view matrix = gsl_matrix_view_array(&normal[0][0], TERMS, TERMS);
-    gsl_vector_view vector = gsl_vector_view_array(solution, TERMS);
-    gsl_linalg_cholesky_decomp1(&matrix.matrix);
-    gsl_linalg_cholesky_svx(&matrix.matrix, &vector.vector);
-    for (int j = 0, n = 0; j <= DEGREE; j++)
-        for (int i = 0; i + j <= DEGREE; i++)
-            search->coefficients[j][i] = solution[n++];
-    return left_out;
+    search->shading = surface_fit(points);
+    return any_left_out;
 }
 
 /* Replaces each patch with the lesser of its medians across and down, so that only a dip that is local in
@@ -104,12 +97,10 @@ static void smooth_patches(struct search *search, int window)
     double *across = pool_zeroed(&search->pool, (size_t)columns * search->rows, sizeof(double));
     double *down = pool_zeroed(&search->pool, search->rows, 2 * sizeof(double));
     for (int row = 0; row < search->rows; row++) {
-        double in_x[DEGREE + 1];
-        shading_along(search, (row + 0.5) * BLOCKS_PER_PATCH, in_x);
+        const struct surface_row shading = surface_along(&search->shading, patch_y(search, row));
         for (int column = 0; column < columns; column++)
-            search->patches[row * columns + column] /= fmax(
-                shading_at(in_x, from_middle((column + 0.5) * BLOCKS_PER_PATCH, search->grid->block_columns)),
-                1e-9);
+            search->patches[row * columns + column] /=
+                fmax(surface_at(&shading, patch_x(search, column)), 1e-9);
         running_median(search->patches + row * columns, columns, window, across + row * columns);
     }
     for (int column = 0; column < columns; column++) {
@@ -122,9 +113,11 @@ static void smooth_patches(struct search *search, int window)
     }
 }
 
-static int patch_of(int block, int patches)
+/* Blocks beyond the last whole patch count as its own. */
+static int patch_of(const struct search *search, int block, int patches)
 {
-    return block / BLOCKS_PER_PATCH < patches ? block / BLOCKS_PER_PATCH : patches - 1;
+    const int patch = block >> __builtin_ctz(search->patch_blocks);
+    return patch < patches ? patch : patches - 1;
 }
 
 /* Gives the dips' noise. */
@@ -135,12 +128,12 @@ static double find_dips(struct search *search)
     const double x_step = 2.0 / grid->block_columns;
     search->dips = pool_zeroed(&search->pool, count, sizeof(float));
     for (int y = 0, i = 0; y < grid->block_rows; y++) {
-        const double *patches = search->patches + patch_of(y, search->rows) * search->columns;
-        double in_x[DEGREE + 1];
-        shading_along(search, y + 0.5, in_x);
+        const double *patches = search->patches + patch_of(search, y, search->rows) * search->columns;
+        const struct surface_row shading =
+            surface_along(&search->shading, surface_coordinate(y + 0.5, grid->block_rows));
         for (int x = 0; x < grid->block_columns; x++, i++) {
             const double background =
-                shading_at(in_x, (x + 0.5) * x_step - 1) * patches[patch_of(x, search->columns)];
+                surface_at(&shading, (x + 0.5) * x_step - 1) * patches[patch_of(search, x, search->columns)];
             search->dips[i] = background > 0 ? (float)(1 - grid->blocks[i] / background) : 0;
         }
     }
@@ -184,18 +177,22 @@ static struct stain flood(struct search *search, int seed, double least, int *st
 
 struct stain_list stains_find(struct grid *grid, const struct method_settings *method)
 {
+    const int side = patch_blocks_of(grid);
     struct search search = {.grid = grid,
-                            .columns = grid->block_columns / BLOCKS_PER_PATCH,
-                            .rows = grid->block_rows / BLOCKS_PER_PATCH};
+                            .patch_blocks = side,
+                            .columns = grid->block_columns / side,
+                            .rows = grid->block_rows / side};
     struct stain_list list = {0};
-    if (search.columns == 0 || search.rows == 0)
+    if (grid->block_columns < MOST_BLOCKS_PER_PATCH || grid->block_rows < MOST_BLOCKS_PER_PATCH)
         return list;
     average_patches(&search);
     /* A deep stain pulls the first fit down, so the fit is repeated without it. */
-    fit_shading(&search, 1);
-    for (int round = 0; round < 3 && fit_shading(&search, 2 * method->stain_fraction) > 0;)
+    const struct surface_points points = points_to_fit(&search);
+    fit_shading(&search, &points, 1);
+    for (int round = 0; round < 3 && fit_shading(&search, &points, 2 * method->stain_fraction);)
         round++;
-    smooth_patches(&search, 2 * (method->stain_max_px / (BLOCK_PX * BLOCKS_PER_PATCH)) + 1);
+    const int window = 2 * (method->stain_max_px / (BLOCK_PX * side)) + 1;
+    smooth_patches(&search, window < LONGEST_WINDOW ? window : LONGEST_WINDOW);
     const double threshold = fmax(method->stain_fraction, noise_margin * find_dips(&search));
     const int count = grid->block_columns * grid->block_rows;
     int *stack = NULL;

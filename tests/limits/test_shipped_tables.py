@@ -9,18 +9,20 @@ BAYER_LIMITS = {"SHg_inner": (None, 20), "SHg_outer": (None, 25), "Vdt": (None, 
                 "Lcg": (None, 3.8), "Lcb": (None, 3.8), "Lag": (None, 0.5)}
 
 
-def defect_limits(spots):
-    return {"spots_dark": (None, spots), "spots_lit": (None, spots), "line_defects": (None, 0)}
+def defect_limits(spots, dark_shading_mv):
+    return {"spots_dark": (None, spots), "spots_lit": (None, spots), "line_defects": (None, 0),
+            "patch_lit": (None, 10), "streak_lit": (None, 10),
+            "patch_dark": (None, dark_shading_mv), "streak_dark": (None, dark_shading_mv)}
 
 
 CCD_LIMITS = {
-    ICX205: BAYER_LIMITS | defect_limits(1400) | {
+    ICX205: BAYER_LIMITS | defect_limits(1400, 4) | {
         "Sg": (320, None), "Rr": (0.4, 0.7), "Rb": (0.3, 0.6), "Vsat": (450, None), "Sm": (None, 0.0025),
         "dSrg": (None, 8), "dSbg": (None, 8), "dVdt": (None, 4)},
-    ICX406: BAYER_LIMITS | defect_limits(4000) | {
+    ICX406: BAYER_LIMITS | defect_limits(4000, 8) | {
         "Sg": (180, 285), "Rr": (0.35, 0.65), "Rb": (0.4, 0.7), "Vsat": (380, None), "Sm": (None, -81.2),
         "Sm_fast": (None, -68), "dVdt": (None, 8)},
-    ICX649: defect_limits(400) | {
+    ICX649: defect_limits(400, 1) | {
         "S": (715, None), "RMgG": (1.08, 1.48), "RYeCy": (1.2, 1.6), "Ysat": (1000, None), "Sm": (None, -95),
         "SHy_inner": (None, 20), "SHy_outer": (None, 25), "dSr": (None, 10), "dSb": (None, 10), "Ydt": (None, 2),
         "dYdt": (None, 1), "Fy": (None, 2), "Fcr": (None, 5), "Fcb": (None, 5), "Lcr": (None, 3), "Lcg": (None, 3),
@@ -135,6 +137,12 @@ def ccd_scenes_for(part, test, value):
     if test.startswith("spots"):
         name = "dark" if test == "spots_dark" else "flat"
         return {name: spotted(part, good[name], value)}
+    if test.startswith(("patch", "streak")):
+        where = np.s_[250:270, 300:320] if test.startswith("patch") else np.s_[250:330, 300]
+        lit, dark = part.fill(flat), part.fill(1)
+        lit[where] *= 1 - value / 100
+        dark[where] += value
+        return {"flat": lit} if test.endswith("lit") else {"dark": dark}
     scene = part.fill(flat)
     scene[:, 300:300 + value] = 0
     return {"flat": scene, "dark": 1}
