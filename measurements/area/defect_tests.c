@@ -4,6 +4,7 @@
 #include "base/buffer.h"
 #include "measurements/area/area.h"
 #include "measurements/area/defects.h"
+#include "measurements/conditions.h"
 
 #define DARK SCENE(SCENE_DARK)
 #define FLAT SCENE(SCENE_FLAT)
@@ -83,14 +84,28 @@ static bool is_lit(int kind)
     return kind == DEFECT_LIT_PATCH || kind == DEFECT_LIT_STREAK;
 }
 
+/* A grabber fills what it lost with zeros, along the rows. They are enough to clip the scene. */
+static bool may_be_lost_data(const struct analysis *analysis, int scene, const struct area_flaw *flaw)
+{
+    struct error unused;
+    const struct span zone = analysis_grid(analysis, scene)->zones.x.outer;
+    const bool is_along_rows =
+        flaw->is_streak ? flaw->box.width > flaw->box.height : flaw->box.width == zone.end - zone.first;
+    return flaw->contrast < 0 && is_along_rows && !conditions_scene_is_sound(analysis, scene, false, &unused);
+}
+
 /* The flaws of a kind one by one, the strongest first. Start with *at = 0. NULL after the last. */
 static const struct area_flaw *next_flaw(const struct analysis *analysis, int kind, size_t *at)
 {
-    const struct grid *grid = analysis_grid(analysis, is_lit(kind) ? SCENE_FLAT : SCENE_DARK);
+    const int scene = is_lit(kind) ? SCENE_FLAT : SCENE_DARK;
+    const struct grid *grid = analysis_grid(analysis, scene);
     const bool is_streak = kind == DEFECT_LIT_STREAK || kind == DEFECT_DARK_STREAK;
-    while (*at < grid->flaw_count && grid->flaws[*at].is_streak != is_streak)
-        ++*at;
-    return *at < grid->flaw_count ? &grid->flaws[(*at)++] : NULL;
+    while (*at < grid->flaw_count) {
+        const struct area_flaw *flaw = &grid->flaws[(*at)++];
+        if (flaw->is_streak == is_streak && !may_be_lost_data(analysis, scene, flaw))
+            return flaw;
+    }
+    return NULL;
 }
 
 static double strongest_flaw(const struct analysis *analysis, int kind)
@@ -119,7 +134,7 @@ static const char *places_of_flaws(const struct analysis *analysis, int kind, st
     for (const struct area_flaw *flaw = NULL; (flaw = next_flaw(analysis, kind, &at));) {
         if (found++ >= FLAWS_IN_A_NOTE)
             continue;
-        buffer_format(&note, "%s%+.*f %s in ", found == 1 ? "" : "; ", fabs(flaw->contrast) < 20,
+        buffer_format(&note, "%s%+.*f %s in ", found == 1 ? "" : "; ", fabs(flaw->contrast) < 9.95,
                       flaw->contrast, is_lit(kind) ? "%" : signal_unit(&analysis->signal));
         add_place(&note, flaw);
     }
@@ -144,14 +159,14 @@ void area_add_defect_tests(struct plan *plan)
         {"cluster_size", "", 1051, "Pixels in the largest", DARK | FLAT, largest_of, DEFECT_CLUSTER},
         {"stains", "", 1060, "Local dips, as from dust", FLAT, count_of, DEFECT_STAIN, 0, places_of},
         {"stain_depth", "%", 1061, "Depth of the deepest", FLAT, largest_of, DEFECT_STAIN},
-        {"patch_lit", "%", 1070, "Strongest patch in the light", FLAT, strongest_flaw, DEFECT_LIT_PATCH, 0,
-         places_of_flaws},
+        {"patch_lit", "%", 1070, "Strongest patch in the light", FLAT, strongest_flaw, DEFECT_LIT_PATCH,
+         TEST_TAKES_CLIPPING, places_of_flaws},
         {"streak_lit", "%", 1071, "Strongest part of a row or column", FLAT, strongest_flaw,
-         DEFECT_LIT_STREAK, 0, places_of_flaws},
-        {"patch_dark", NULL, 1080, "Strongest patch in the dark", DARK, strongest_flaw, DEFECT_DARK_PATCH, 0,
-         places_of_flaws},
+         DEFECT_LIT_STREAK, TEST_TAKES_CLIPPING, places_of_flaws},
+        {"patch_dark", NULL, 1080, "Strongest patch in the dark", DARK, strongest_flaw, DEFECT_DARK_PATCH,
+         TEST_TAKES_CLIPPING, places_of_flaws},
         {"streak_dark", NULL, 1081, "Strongest part of a row or column", DARK, strongest_flaw,
-         DEFECT_DARK_STREAK, 0, places_of_flaws},
+         DEFECT_DARK_STREAK, TEST_TAKES_CLIPPING, places_of_flaws},
     };
     for (size_t i = 0; i < COUNT_OF(tests); i++)
         plan_add_test(plan, tests[i])->flags |= TEST_COUNTS_DEFECTS;

@@ -3,13 +3,14 @@
  * edge. */
 #include "measurements/area/shading.h"
 
+#include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics.h>
 #include <math.h>
 
 #include "measurements/area/lines.h"
 #include "measurements/area/scatter.h"
 
-enum { MOST_CELLS = 18 /* along each axis */, STEPS_IN_LINE = 5 };
+enum { MOST_CELLS = 18 /* along each axis */, STEPS_IN_LINE = 5, MOST_ROUNDS = 5 };
 
 static const double edge_sigmas = 4;
 
@@ -93,13 +94,13 @@ static void find_jolts(const double *cells, int stride, int step_count, double *
     }
 }
 
-/* `residuals` are the cells' levels less the main bow of the shading. */
-static void leave_out_edges(struct pool *pool, const struct surface_points *slopes, bool down,
-                            const double *residuals, double least_step)
+/* `residuals` are the cells' levels less the main bow of the shading. Gives how many slopes cross an edge. */
+static size_t leave_out_edges(struct pool *pool, const struct surface_points *slopes, bool down,
+                              const double *residuals, double least_step)
 {
     const size_t count = (size_t)slopes->columns * slopes->rows;
     if (count == 0)
-        return;
+        return 0;
     double *jolts = pool_zeroed(pool, count, sizeof *jolts);
     for (int column = 0; down && column < slopes->columns; column++)
         find_jolts(residuals + column, slopes->columns, slopes->rows, jolts + column, slopes->columns);
@@ -108,34 +109,52 @@ static void leave_out_edges(struct pool *pool, const struct surface_points *slop
                    1);
     const double sigma = 1.4826 * scatter_median(pool_copy(pool, jolts, count, sizeof *jolts), count);
     const double furthest = fmax(edge_sigmas * sigma, least_step);
+    size_t edges = 0;
     for (size_t i = 0; i < count; i++)
-        slopes->left_out[i] |= jolts[i] > furthest;
+        if (jolts[i] > furthest) {
+            slopes->left_out[i] = true;
+            edges++;
+        }
+    return edges;
 }
 
-/* The level is that of one cell, so that it is right for one half of a frame whose halves differ. */
-static double middle_level(double *levels, size_t count)
+/* The middle of the closest-packed levels, just under half of them. In a frame whose halves differ, a median
+ * would be that of the cells on the border. */
+static double commonest_level(double *levels, size_t count)
 {
-    return gsl_stats_select(levels, 1, count, count / 2);
+    const size_t span = count * 9 / 20;
+    size_t best = 0;
+    gsl_sort(levels, 1, count);
+    for (size_t i = 1; i + span < count; i++)
+        if (levels[i + span] - levels[i] < levels[best + span] - levels[best])
+            best = i;
+    return levels[best + span / 2];
 }
 
 static struct surface fit_between_edges(struct pool *pool, const struct surface_points *cells,
                                         double least_step)
 {
     const size_t count = (size_t)cells->columns * cells->rows;
-    const struct surface_points across = slopes_of(pool, cells, false);
-    const struct surface_points down = slopes_of(pool, cells, true);
+    struct surface_points across = slopes_of(pool, cells, false);
+    struct surface_points down = slopes_of(pool, cells, true);
     double *residuals = pool_zeroed(pool, count, sizeof *residuals);
-    struct surface surface = surface_fit_slopes(&across, &down, 2);
-    find_residuals(cells, &surface, residuals);
-    leave_out_edges(pool, &across, false, residuals, least_step);
-    leave_out_edges(pool, &down, true, residuals, least_step);
-    surface = surface_fit_slopes(&across, &down, SURFACE_DEGREE);
+    /* Edges pull the bow too, so those that are found make it easier to find the rest. */
+    for (size_t round = 0, edges = 0, before = 1; round < MOST_ROUNDS && edges != before; round++) {
+        const struct surface bow = surface_fit_slopes(&across, &down, 2);
+        find_residuals(cells, &bow, residuals);
+        across = slopes_of(pool, cells, false);
+        down = slopes_of(pool, cells, true);
+        before = edges;
+        edges = leave_out_edges(pool, &across, false, residuals, least_step) +
+                leave_out_edges(pool, &down, true, residuals, least_step);
+    }
+    struct surface surface = surface_fit_slopes(&across, &down, SURFACE_DEGREE);
     find_residuals(cells, &surface, residuals);
     size_t kept = 0;
     for (size_t i = 0; i < count; i++)
         if (!cells->left_out[i])
             residuals[kept++] = residuals[i];
-    surface.coefficients[0][0] += middle_level(residuals, kept);
+    surface.coefficients[0][0] += commonest_level(residuals, kept);
     return surface;
 }
 

@@ -76,8 +76,9 @@ static void add_map(struct buffer *page, const struct plot *plot)
 
 static void add_defects(struct buffer *page, const struct record *record, const struct plot *sensor)
 {
-    static const char *const inks[] = {INK_OF_LIMIT, INK_OF_DATA, INK_OF_SECOND,
-                                       "#7a3fb0",    "#14713d",   "#1b2430"};
+    static const char *const inks[] = {INK_OF_LIMIT, INK_OF_DATA, INK_OF_SECOND, "#7a3fb0",
+                                       "#14713d",    "#1b2430",   "#c2258f",     "#00838f",
+                                       "#6d4c2f",    "#7c8500",   "#6b7686"};
     const char *kinds[COUNT_OF(inks)] = {0};
     const int ring = sensor->width_px / 90 + 1;
     size_t count = 0;
@@ -94,9 +95,9 @@ static void add_defects(struct buffer *page, const struct record *record, const 
             open_sensor(page, sensor, "defects");
         html_add(page,
                  "<rect x=%d y=%d width=%d height=%d rx=%d fill=none stroke='%s' stroke-width=1.5 "
-                 "vector-effect='non-scaling-stroke'><title>%s at %d, %d</title></rect>",
+                 "vector-effect='non-scaling-stroke'><title>%s at %d, %d: %d x %d pixels</title></rect>",
                  box[0] - ring, box[1] - ring, box[2] + 2 * ring, box[3] + 2 * ring, ring, inks[kind],
-                 detail->subject, box[0], box[1]);
+                 detail->subject, box[0], box[1], box[2], box[3]);
     }
     if (count == 0)
         return;
