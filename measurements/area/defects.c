@@ -21,6 +21,8 @@ const char *const defect_kind_names[] = {
     [DEFECT_KINDS] = NULL,
 };
 
+static const double lone_pixel_over_line = 3;
+
 struct mapper {
     struct pool *pool;
     const struct analysis *analysis;
@@ -80,8 +82,7 @@ static void gather_pixels(struct mapper *mapper, const struct scene *scene)
         const struct spot *spot = &scene->grid.spots[i];
         const double deviation = (double)spot->level - spot->median;
         const enum defect_kind in_light = deviation < 0 ? DEFECT_DEAD : DEFECT_BRIGHT;
-        if ((scene == mapper->flat || deviation > 0) && line_excess(mapper, LINE_ROW, spot->y) == 0 &&
-            line_excess(mapper, LINE_COLUMN, spot->x) == 0)
+        if (scene == mapper->flat || deviation > 0)
             *POOL_APPEND(mapper->pool, mapper->pixels, mapper->pixel_count) = (struct defect){
                 scene == mapper->flat ? in_light : DEFECT_HOT, spot->x, spot->y, 1, 1, deviation};
     }
@@ -94,6 +95,38 @@ static int by_place(const void *first, const void *second)
     if (a->y != b->y)
         return a->y - b->y;
     return a->x != b->x ? a->x - b->x : (int)a->kind - (int)b->kind;
+}
+
+static bool has_like_at(const struct mapper *mapper, struct defect pixel, int right, int down)
+{
+    pixel.x += right;
+    pixel.y += down;
+    return bsearch(&pixel, mapper->pixels, mapper->pixel_count, sizeof pixel, by_place) != NULL;
+}
+
+/* A few hot pixels can lift a short line's mean. They are far stronger than the line, and stand alone on it.
+ */
+static bool belongs_to_line(const struct mapper *mapper, struct defect pixel, enum line_direction direction)
+{
+    const double excess = line_excess(mapper, direction, direction == LINE_ROW ? pixel.y : pixel.x);
+    if (excess == 0)
+        return false;
+    const int right = direction == LINE_ROW ? TILE_WIDTH : 0;
+    const int down = direction == LINE_ROW ? 0 : profile_tile_height(mapper->analysis->profile);
+    return fabs(pixel.size) < lone_pixel_over_line * fabs(excess) ||
+           has_like_at(mapper, pixel, right, down) || has_like_at(mapper, pixel, -right, -down);
+}
+
+static void drop_pixels_of_lines(struct mapper *mapper)
+{
+    struct defect *kept = pool_zeroed(mapper->pool, mapper->pixel_count, sizeof *kept);
+    size_t count = 0;
+    for (size_t i = 0; i < mapper->pixel_count; i++)
+        if (!belongs_to_line(mapper, mapper->pixels[i], LINE_ROW) &&
+            !belongs_to_line(mapper, mapper->pixels[i], LINE_COLUMN))
+            kept[count++] = mapper->pixels[i];
+    mapper->pixels = kept;
+    mapper->pixel_count = count;
 }
 
 static bool repeats_the_one_before(const struct mapper *mapper, size_t i)
@@ -165,6 +198,7 @@ struct defect_map defect_map_of(struct pool *pool, const struct analysis *analys
     if (mapper.pixel_count == 0)
         return mapper.map;
     qsort(mapper.pixels, mapper.pixel_count, sizeof *mapper.pixels, by_place);
+    drop_pixels_of_lines(&mapper);
     add_clusters(&mapper);
     for (enum defect_kind kind = DEFECT_HOT; kind < DEFECT_KINDS; kind++)
         for (size_t i = 0; i < mapper.pixel_count; i++)

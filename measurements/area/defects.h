@@ -34,5 +34,5 @@ struct defect_map {
     size_t count;
 };
 
-/* A pixel or streak on a bad line is not listed again by itself. */
+/* A pixel or streak that is part of a bad line is not listed again by itself. */
 struct defect_map defect_map_of(struct pool *pool, const struct analysis *analysis);

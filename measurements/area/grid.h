@@ -4,7 +4,7 @@
 
 #include "measurements/area/zones.h"
 
-enum { MAX_LISTED_SPOTS = 20000, BLOCK_PX = 8 };
+enum { MAX_LISTED_SPOTS = 20000, MAX_OTHER_SPOTS = 2000, BLOCK_PX = 8 };
 
 struct spot {
     int x, y;
@@ -35,11 +35,11 @@ struct grid {
     double *ob_rows; /* [cell row]: the optical black beside it; NULL without any */
 
     int64_t spot_count;
+    struct spot *spots; /* the first MAX_LISTED_SPOTS, or MAX_OTHER_SPOTS if it is not searched for defects */
+    size_t listed_spot_count;
     double worst_spot_fraction; /* of any plane of any cell */
 
     /* Only where the scene is searched for defects. Line means include spots. */
-    struct spot *spots; /* the first MAX_LISTED_SPOTS */
-    size_t listed_spot_count;
     double *row_means;       /* [y][column of the tile] */
     double *column_means;    /* [row of the tile][x] */
     struct area_flaw *flaws; /* the strongest first */

@@ -216,7 +216,7 @@ static void note_spot(const struct pass *pass, struct spot spot)
     grid->spot_count++;
     if (column < grid->block_columns && row < grid->block_rows)
         grid->blocks[row * grid->block_columns + column] += spot.median - spot.level;
-    if (pass->task->finds_defects && grid->listed_spot_count < MAX_LISTED_SPOTS)
+    if (grid->listed_spot_count < (pass->task->finds_defects ? MAX_LISTED_SPOTS : MAX_OTHER_SPOTS))
         *POOL_APPEND(&grid->pool, grid->spots, grid->listed_spot_count) = spot;
 }
 
@@ -356,8 +356,12 @@ static void finish_defect_data(struct grid *grid, const struct reduction *task)
     for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
         for (int x = 0; x < zones->x.pixels; x++, mean++)
             *mean = reduce_level(task, tile_row * TILE_WIDTH + x % 2, *mean / column_samples);
+}
+
+static void finish_spots(const struct grid *grid, const struct reduction *task)
+{
     for (struct spot *spot = grid->spots; spot && spot < grid->spots + grid->listed_spot_count; spot++) {
-        const int plane = spot->y % zones->tile_height * TILE_WIDTH + spot->x % 2;
+        const int plane = spot->y % grid->zones.tile_height * TILE_WIDTH + spot->x % 2;
         spot->level = (float)reduce_level(task, plane, spot->level);
         spot->median = (float)reduce_level(task, plane, spot->median);
     }
@@ -385,6 +389,7 @@ static void finish(const struct pass *pass)
                 grid->ob_rows[row] +=
                     pass->ob_means[y] * task->units_per_count / (down->edges[row + 1] - down->edges[row]);
     }
+    finish_spots(grid, task);
     if (task->finds_defects)
         finish_defect_data(grid, task);
 }

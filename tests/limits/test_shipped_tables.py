@@ -65,13 +65,18 @@ def test_a_cis_table_is_its_datasheet(pixgauge, mode):
     assert {name for name, row in rows.items() if not row["required"]} == set(CIS_READINGS)
 
 
+def is_flaw(test):
+    """These are measured from a fitted surface, which a faint flaw bends by a little."""
+    return test.startswith(("patch", "streak"))
+
+
 def edges(limits):
     for test, bounds in limits.items():
         for bound, outwards in zip(bounds, (-1, 1)):
             if bound is None:
                 continue
             is_count = test.startswith(("spots", "line_"))
-            step = outwards * (1 if is_count else abs(bound) / 500)
+            step = outwards * (1 if is_count else abs(bound) / (50 if is_flaw(test) else 500))
             yield test, bound if is_count else bound - step, ("PASS", "MARGINAL")
             yield test, bound + step, ("FAIL",)
 
@@ -137,7 +142,7 @@ def ccd_scenes_for(part, test, value):
     if test.startswith("spots"):
         name = "dark" if test == "spots_dark" else "flat"
         return {name: spotted(part, good[name], value)}
-    if test.startswith(("patch", "streak")):
+    if is_flaw(test):
         where = np.s_[250:270, 300:320] if test.startswith("patch") else np.s_[250:330, 300]
         lit, dark = part.fill(flat), part.fill(1)
         lit[where] *= 1 - value / 100
@@ -155,7 +160,7 @@ def test_a_ccd_at_the_edge_of_a_limit(pixgauge, tmp_path, part, test, value, sta
     run = pixgauge.inspect(write_ccd(tmp_path / "unit", part, ccd_scenes_for(part, test, value)))
     for frame in (tmp_path / "unit").glob("*.raw"):
         frame.unlink()
-    assert run[test]["value"] == pytest.approx(value, rel=2e-4), run[test]["note"]
+    assert run[test]["value"] == pytest.approx(value, rel=5e-3 if is_flaw(test) else 2e-4), run[test]["note"]
     assert run[test]["status"] in statuses
 
 

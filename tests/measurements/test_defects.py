@@ -67,6 +67,14 @@ def test_a_stain_or_a_dust_ring(pixgauge, small, x, y, inner, outer, depth):
     assert run["stain_depth"]["value"] == pytest.approx(depth * 100, rel=0.3) and run.having("FAIL") == ["stains"]
 
 
+def test_hot_pixels_that_lift_a_short_column_are_still_counted(pixgauge):
+    part = replace(SMALL_MONO, width=128, height=96)
+    dark = part.fill(2)
+    dark[10:82:12, 20:120:20] += 300
+    run = inspect(pixgauge, part, {"dark": dark, "flat": 150}, "hot_pixels,,5,")
+    assert (run["bad_columns"]["value"], run["hot_pixels"]["value"], run["verdict"]) == (5, 30, "FAIL")
+
+
 def test_a_real_clean_ccd_has_none(pixgauge, outside_data):
     assert pixgauge.inspect(outside_data / "basler-ccd")["defects"] == []
 
