@@ -126,6 +126,10 @@ static void print_frames(const struct recipe *recipe)
     if (full.width != full.effective_width)
         printf("; or %d x %d without the dummy bits; or the effective %d x %d",
                full.width - full.dummy_columns, full.height, full.effective_width, full.effective_height);
+    if (profile->raster.border_px > 0) {
+        const struct layout bordered = layout_of(&profile->raster, LAYOUT_BORDERED, READOUT_NORMAL);
+        printf("; or %d x %d with its border", bordered.width, bordered.height);
+    }
     printf(".\n");
     if (profile->raster.fast_rows)
         printf("  The high frame rate mode gives %d rows.\n", profile->raster.fast_rows);

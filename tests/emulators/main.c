@@ -17,7 +17,7 @@
 
 #include "base/clock.h"
 #include "base/file.h"
-#include "fixtures/images/packed.h"
+#include "fixtures/images/stored.h"
 #include "tests/emulators/emulator.h"
 
 static const double chuck_speed_up = 4000;
@@ -252,7 +252,7 @@ static void grab(struct sim_bench *bench, long count)
         if (i == 0)
             memset(frame.samples, 1, frame_row_bytes(&frame.format) * frame.format.height / 2);
         printf("P5\n%d %d\n%.0f\n", frame.format.width, frame.format.height, frame.format.full_scale);
-        require(packed_write(stdout, &frame, frame.format.full_scale > UINT8_MAX ? SAMPLE_U16_BIG : SAMPLE_U8,
+        require(stored_write(stdout, &frame, frame.format.full_scale > UINT8_MAX ? SAMPLE_U16_BIG : SAMPLE_U8,
                              &error),
                 "frame");
         frame_free(&frame);
