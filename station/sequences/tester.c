@@ -1,6 +1,7 @@
 #include "station/sequences/tester.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -19,18 +20,15 @@ static const struct sequence *const sequences[] = {
     [FAMILY_CMOS] = &cmos_sequence,
 };
 
-static void leave_safe(struct tester *tester)
-{
-    struct error error;
-    if (tester && tester->rig && !rig_make_safe(tester->rig, &error))
-        room_tell(&tester->rig->room, error.message);
-}
-
-/* The one way out that does not come through tester_close() is exit(), when memory runs out. */
+/* The one way out that does not come through tester_close() is exit(), when memory runs out. The attendant
+ * would need memory to be told. */
 static void leave_safe_at_exit(int status, void *guard)
 {
+    struct tester *tester = *(struct tester **)guard;
+    struct error error;
     (void)status;
-    leave_safe(*(struct tester **)guard);
+    if (tester && !rig_make_safe(tester->rig, &error))
+        fprintf(stderr, "%s\n", error.message);
     free(guard);
 }
 
@@ -148,9 +146,11 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
 
 void tester_close(struct tester *tester)
 {
+    struct error error;
     if (!tester)
         return;
-    leave_safe(tester);
+    if (tester->rig && !rig_make_safe(tester->rig, &error))
+        room_tell(&tester->rig->room, error.message);
     if (tester->exit_guard)
         *tester->exit_guard = NULL;
     journal_close(&tester->journal);

@@ -108,6 +108,8 @@ static struct record test_unit(struct desk *desk, struct tester *tester)
     interrupt_forbid_suspending(false);
     unit_text_verdict(&terminal, &record);
     fflush(stdout);
+    if (record.fault && tester->rig->safety == SAFETY_FAILED)
+        tell(&desk->attendant, record.fault);
     if (record.later_problem)
         tell(&desk->attendant, record.later_problem);
     return record;

@@ -31,6 +31,9 @@ function guardAgainstScans(dialog, fields) {
   const accept = dialog.querySelector("button");
   let lastKeyAt = 0;
   dialog.addEventListener("keydown", (event) => {
+    if (event.ctrlKey || event.metaKey) {
+      return;
+    }
     const field = fields.indexOf(/** @type {HTMLInputElement} */ (event.target));
     const isHasty = performance.now() - lastKeyAt < READING_MS;
     lastKeyAt = performance.now();

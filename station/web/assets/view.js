@@ -132,6 +132,7 @@ function drawPanel(panel, testing) {
   byId("shape").parentElement.toggleAttribute("hidden", !shapes[panel.kind]);
   byId("unit").textContent = panel.unit ?? "";
   byId("detail").textContent = panel.detail ?? "";
+  byId("headline").hidden = Boolean(panel.reading);
   byId("reading").textContent = panel.reading ?? "";
   byId("choices").hidden = !panel.asks;
   byId("cancel").hidden = panel.kind !== "retest";
