@@ -15,6 +15,8 @@ enum {
 
 /* Many ways of cutting thousands of lines are tried, so a flaw must be this far out. */
 static const double line_sigmas = 7;
+/* What is the same all along a line has had only one try, so 5 of its sigmas count as much. */
+static const double fixed_weight = 0.5;
 
 /* A line is measured only if, in some section or as a whole, it is this unlike a line nearby. */
 static const double screen_sigmas = 5;
@@ -177,7 +179,8 @@ static void weigh(struct stretch *stretch, struct piece pieces[MAX_SECTIONS][MAX
         }
     stretch->contrast = mean.contrast;
     /* The last term lets the longer of two stretches win in a frame without noise. */
-    stretch->noise = sqrt(mean.fixed_variance + (mean.variance + 1e-4 * mean.floor * mean.floor) / count);
+    stretch->noise =
+        sqrt(fixed_weight * mean.fixed_variance + (mean.variance + 1e-4 * mean.floor * mean.floor) / count);
     stretch->sigmas = fabs(mean.contrast) >= mean.floor ? fabs(mean.contrast) / stretch->noise : 0;
 }
 

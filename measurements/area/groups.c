@@ -1,6 +1,7 @@
 /* Flaws that show pixel by pixel: groups of touching marks. */
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "measurements/area/findings.h"
 #include "measurements/area/scatter.h"
@@ -207,9 +208,12 @@ void findings_add_groups(struct findings *findings, const struct relief *relief)
         if (!marks)
             continue;
         const struct box box = relief_cell_box(relief, cell);
-        for (int i = 0; i < box.width * box.height; i++)
-            if (marks[i] != 0)
+        const size_t count = (size_t)box.width * box.height;
+        for (int sign = -1; sign <= 1; sign += 2)
+            for (const int8_t *at = marks; (at = memchr(at, sign, count - (size_t)(at - marks)));) {
+                const int i = (int)(at - marks);
                 take_group(&search, (struct place){box.x + i % box.width, box.y + i / box.width});
+            }
     }
     const double frame_pixels = (double)zones->x.pixels * zones->y.pixels;
     const double mark_density = fmax(search.stray_marks / frame_pixels, least_mark_density);

@@ -46,6 +46,20 @@ static double line_mean(const struct grid *grid, enum line_direction direction, 
     return grid->column_means[plane / TILE_WIDTH * grid->zones.x.pixels + position];
 }
 
+/* No line is further from its neighbours' median than the steps to the last of them add up to. */
+static bool is_surely_even(const double *means, int count, struct line_threshold threshold)
+{
+    double least = means[0];
+    double steepest = 0;
+    for (int i = 1; i < count; i++) {
+        const double step = fabs(means[i] - means[i - 1]);
+        steepest = step > steepest ? step : steepest;
+        least = means[i] < least ? means[i] : least;
+    }
+    const int reach = threshold.window / 2;
+    return steepest * reach < fmax(threshold.fraction * least, threshold.floor);
+}
+
 void lines_find(const struct grid *grid, enum line_direction direction, struct line_threshold threshold,
                 double *excess)
 {
@@ -58,6 +72,8 @@ void lines_find(const struct grid *grid, enum line_direction direction, struct l
         const int first = outer.first + (direction == LINE_ROW ? plane / TILE_WIDTH : plane % TILE_WIDTH);
         for (int i = 0; i < count; i++)
             means[i] = line_mean(grid, direction, plane, first + i * step);
+        if (is_surely_even(means, count, threshold))
+            continue;
         running_median(means, count, threshold.window, medians);
         for (int i = 0; i < count; i++) {
             const double deviation = means[i] - medians[i];

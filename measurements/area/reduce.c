@@ -34,7 +34,7 @@ struct pass {
     float *block_sums; /* [x], over the rows so far of the current blocks */
 
     struct survey survey; /* where the scene is searched for defects */
-    float *ranges;        /* [cell column][plane], in the current row of cells */
+    float *reaches;       /* as survey_cells() takes them */
     const float **cell_rows;
 };
 
@@ -244,6 +244,13 @@ static void exclude_spots(struct pass *pass, int first_y, int end_y, struct span
     }
 }
 
+/* How far from a cell's mean its furthest sample is, in the even or the odd columns. */
+static float reach_of(const struct cell_stats *stats, int odd, int samples)
+{
+    const float mean = (float)stats->sum[odd] / (float)samples;
+    return stats->max[odd] - mean > mean - stats->min[odd] ? stats->max[odd] - mean : mean - stats->min[odd];
+}
+
 /* One row of cells, for the two planes in one row of the tile. */
 static void reduce_cells(struct pass *pass, int cell_row, int tile_row)
 {
@@ -279,7 +286,8 @@ static void reduce_cells(struct pass *pass, int cell_row, int tile_row)
         double *means = grid->cells + ((size_t)cell_row * across->cell_count + column) * grid->plane_count;
         for (int i = 0; i < 2; i++) {
             means[first_plane + i] = cell[i].sum / cell[i].count;
-            pass->ranges[column * grid->plane_count + first_plane + i] = stats.max[i] - stats.min[i];
+            if (pass->reaches)
+                pass->reaches[(first_plane + i) * across->cell_count + column] = reach_of(&stats, i, samples);
             pass->outer[first_plane + i].sum += cell[i].sum;
             pass->outer[first_plane + i].count += cell[i].count;
         }
@@ -300,8 +308,9 @@ static void prepare(struct pass *pass)
         grid->row_means = pool_zeroed(&grid->pool, (size_t)zones->y.pixels * TILE_WIDTH, sizeof(double));
         grid->column_means =
             pool_zeroed(&grid->pool, (size_t)zones->x.pixels * zones->tile_height, sizeof(double));
+        pass->reaches = pool_zeroed(&pass->scratch, zones->x.cell_count, grid->plane_count * sizeof(float));
         pass->survey =
-            survey_start(zones, pass->kernels, task->profile->method.flaw_floor / task->units_per_count / 2);
+            survey_start(zones, pass->kernels, task->profile->method.flaw_floor / task->units_per_count / 4);
     }
     if (task->finds_stains) {
         grid->block_columns = (zones->x.outer.end - zones->x.outer.first) / BLOCK_PX;
@@ -324,7 +333,6 @@ static void prepare(struct pass *pass)
     pass->ring = pool_zeroed(&pass->scratch, (pass->ring_rows + 1) * stride, sizeof(float));
     pass->plane_rows = pool_zeroed(&pass->scratch, pass->ring_rows, sizeof *pass->plane_rows);
     pass->cell_rows = pool_zeroed(&pass->scratch, pass->ring_rows, sizeof *pass->cell_rows);
-    pass->ranges = pool_zeroed(&pass->scratch, zones->x.cell_count, grid->plane_count * sizeof(float));
     float *lines = pool_zeroed(&pass->scratch, 4 * stride, sizeof(float));
     pass->columns = (struct column_stats){lines, lines + stride, lines + 2 * stride};
     pass->medians = lines + 3 * stride;
@@ -400,7 +408,7 @@ static void survey_cell_row(struct pass *pass, int cell_row)
     const int *edges = zones->y.edges + cell_row;
     for (int y = edges[0]; y < edges[1] + zones->tile_height; y++)
         pass->cell_rows[y - edges[0]] = ring_row(pass, y);
-    survey_cells(&pass->survey, cell_row, pass->cell_rows, pass->ranges);
+    survey_cells(&pass->survey, cell_row, pass->cell_rows, pass->reaches);
 }
 
 static bool sweep(struct pass *pass, struct error *error)

@@ -20,11 +20,15 @@ static void add_row(const struct surface_points *points, int row, struct moments
     for (int column = 0, at = row * points->columns; column < points->columns; column++, at++) {
         if (points->left_out[at])
             continue;
-        double of_x = 1;
-        for (int i = 0; i < POWERS; i++) {
-            plain[i] += of_x;
-            of_level[i] += of_x * points->levels[at];
-            of_x *= points->x[column];
+        const double x = points->x[column];
+        const double square = x * x;
+        const double of_x[SURFACE_DEGREE + 1] = {1, x, square, square * x, square * square};
+#pragma GCC unroll 5
+        for (int i = 0; i <= SURFACE_DEGREE; i++) {
+            plain[i] += of_x[i];
+            of_level[i] += of_x[i] * points->levels[at];
+            if (i > 0)
+                plain[SURFACE_DEGREE + i] += of_x[i] * of_x[SURFACE_DEGREE];
         }
     }
     double of_y = 1;

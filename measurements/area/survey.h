@@ -19,7 +19,7 @@ struct survey {
     struct pool pool;
     const struct zones *zones;
     const struct kernels *kernels;
-    double least_range; /* no cell of a smaller range is uneven */
+    double least_reach; /* no cell of a shorter reach is uneven */
 
     float **uneven;              /* [cell row][cell column]: the pixels, row by row, or NULL */
     struct sections sections[2]; /* by enum line_direction */
@@ -29,7 +29,7 @@ struct survey {
 };
 
 /* Release it with pool_free(). */
-struct survey survey_start(const struct zones *zones, const struct kernels *kernels, double least_range);
+struct survey survey_start(const struct zones *zones, const struct kernels *kernels, double least_reach);
 
 /* Takes row y from its first effective pixel, and gives the sums of its even and odd columns in the zone. */
 void survey_row(struct survey *survey, int y, const float *row, double sums[2]);
@@ -37,9 +37,9 @@ void survey_row(struct survey *survey, int y, const float *row, double sums[2]);
 /* Takes the sums of every column over one row of cells, in one row of the tile. */
 void survey_columns(struct survey *survey, int cell_row, int tile_row, const float *sums);
 
-/* Takes a row of cells. `rows` are its pixels, and then a tile's height more. `ranges` are by
- * [cell column][plane]. */
-void survey_cells(struct survey *survey, int cell_row, const float *const *rows, const float *ranges);
+/* Takes a row of cells. `rows` are its pixels, and then a tile's height more. `reaches` are by [plane][cell
+ * column]: how far from the cell's mean its furthest sample is. */
+void survey_cells(struct survey *survey, int cell_row, const float *const *rows, const float *reaches);
 
 static inline float *sections_sums(const struct sections *sections, int section, int phase)
 {
