@@ -9,7 +9,7 @@
 #define DARK SCENE(SCENE_DARK)
 #define FLAT SCENE(SCENE_FLAT)
 
-enum { PLACES_IN_A_NOTE = 6, FLAWS_IN_A_NOTE = 3 };
+enum { PLACES_IN_A_NOTE = 6, FLAWS_IN_A_NOTE = 3, LONGEST_RAY_PX = 24 };
 
 struct census {
     double count, largest;
@@ -126,6 +126,12 @@ static void add_place(struct buffer *note, const struct area_flaw *flaw)
         buffer_format(note, "%d x %d pixels from (%d, %d)", box.width, box.height, box.x, box.y);
 }
 
+static bool may_be_a_cosmic_ray(const struct analysis *analysis, int kind, const struct area_flaw *flaw)
+{
+    return flaw && !is_lit(kind) && analysis->scenes[SCENE_DARK].audit.frames == 1 && flaw->contrast > 0 &&
+           flaw->box.width + flaw->box.height <= LONGEST_RAY_PX;
+}
+
 static const char *places_of_flaws(const struct analysis *analysis, int kind, struct pool *pool)
 {
     struct buffer note = {0};
@@ -140,6 +146,9 @@ static const char *places_of_flaws(const struct analysis *analysis, int kind, st
     }
     if (found > FLAWS_IN_A_NOTE)
         buffer_format(&note, "; and %d more", found - FLAWS_IN_A_NOTE);
+    at = 0;
+    if (found == 1 && may_be_a_cosmic_ray(analysis, kind, next_flaw(analysis, kind, &at)))
+        buffer_add_text(&note, "; if it may be a cosmic ray, capture repeats");
     return found ? buffer_finish(&note, pool) : NULL;
 }
 

@@ -193,16 +193,16 @@ def test_a_small_sensor_shows_a_true_stain_and_patch(pixgauge):
     assert [run[test]["value"] for test in ("stains", "stain_depth", "patch_lit")] == pytest.approx([1, 15, 15], rel=0.1)
 
 
-def with_repeats(pixgauge, count, spoil, layout="full"):
+def with_repeats(pixgauge, count, spoil, layout="full", as_stored=lambda counts: counts, **options):
     """spoil(scene, repeat, effective area) may change each frame, in mV."""
-    folder = write(pixgauge, BAYER, {})
+    folder = write(pixgauge, BAYER, {}, **options)
     for repeat in range(count):
         scenes = noisy(BAYER, seed=repeat)
         if layout == "effective":
             scenes["bias"] = np.random.default_rng(repeat + 99).normal(0, 0.3, scenes["dark"].shape)
         for name, scene in scenes.items():
             spoil(name, repeat, scene)
-            write_pgm(folder / f"{name}_{repeat}.pgm", BAYER.raster(scene, layout=layout) * 10)
+            write_pgm(folder / f"{name}_{repeat}.pgm", as_stored(BAYER.raster(scene, layout=layout) * 10))
     return pixgauge.inspect(folder)
 
 
@@ -217,14 +217,36 @@ def test_a_cosmic_ray_in_one_repeat_is_no_flaw(pixgauge, count, struck, layout):
     assert values(run) == [0] * 4 and run["verdict"] == "PASS"
 
 
-def test_a_flaw_in_every_repeat_stands_beside_a_cosmic_ray(pixgauge):
+def test_one_frame_cannot_tell_a_cosmic_ray(pixgauge):
+    scenes = noisy(BAYER)
+    scenes["dark"][100, 200:208] += 800
+    result = inspect(pixgauge, BAYER, scenes)["streak_dark"]
+    assert result["status"] == "FAIL" and result["note"].endswith("cosmic ray, capture repeats")
+
+
+@pytest.mark.parametrize("as_stored, signal", [(lambda counts: counts, {}),
+                                               (lambda counts: 16000 - counts[::-1, ::-1], {"flip": "xy", "inverted": "yes"})],
+                         ids=["plain", "turned and inverted"])
+def test_a_flaw_in_every_repeat_stands_beside_a_cosmic_ray(pixgauge, as_stored, signal):
     def spoil(name, repeat, scene):
         if name == "dark":
             scene[100:112, 300] += 5
             scene[200, 200:212] += 800 * (repeat == 2)
-    run = with_repeats(pixgauge, 4, spoil)
+    run = with_repeats(pixgauge, 4, spoil, as_stored=as_stored, signal=signal)
     assert flaws(run) == [("streak_dark", 300, 100, 1, 12)] and run.having("FAIL") == ["streak_dark"]
     assert pixgauge.sql("SELECT count(*), count(DISTINCT path) FROM frames") == [(8, 8)]
+
+
+def test_every_kernel_and_thread_count_finds_the_same(pixgauge):
+    scenes = noisy(CYGM)
+    scenes["flat"][70:130, 90:111] *= 0.8
+    scenes["dark"][:, 123] += 0.7
+    folder = write(pixgauge, CYGM, scenes, mv_per_count=None)
+    found = []
+    for kernels, threads in ("", "1"), ("portable", "3"):
+        pixgauge.env |= {"PIXGAUGE_KERNELS": kernels, "PIXGAUGE_THREADS": threads}
+        found.append(pixgauge.inspect(folder)["defects"])
+    assert found[0] == found[1] and {"patch_lit", "streak_dark"} <= {defect["kind"] for defect in found[0]}
 
 
 def test_a_ruined_cell_fails_though_its_spots_hide_the_shading(pixgauge):
