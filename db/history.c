@@ -44,6 +44,8 @@ bool history_last_check(struct database *database, const struct history_scope *s
         "logged_us > checks.logged_us AND kind IN ('test', 'study') AND " IS_JUDGED_SQL " AND " IN_SCOPE
         "LIMIT ?6)) "
         "FROM (SELECT verdict, run, uuid, started_utc, logged_us FROM placed_runs WHERE " OF_UNIT
+        "AND measured_us >= (SELECT coalesce(max(measured_us), 0) FROM archived_run WHERE " OF_UNIT
+        "AND verdict <> 'ABORTED') "
         "AND kind = 'reference' AND verdict <> 'ABORTED' AND " IN_SCOPE "ORDER BY " LATEST_OF_UNIT_FIRST_SQL
         " LIMIT 1) AS checks",
         scope, serial, most_units);
@@ -68,7 +70,8 @@ bool history_attempts(struct database *database, const struct history_scope *sco
         start_in_scope(database,
                        "SELECT count(*) FROM (SELECT measured_us FROM placed_runs WHERE " OF_UNIT
                        "AND (source = 'sim') = ?6 AND kind = 'test' AND " IS_JUDGED_SQL " UNION "
-                       "SELECT measured_us FROM archived_attempt WHERE " OF_UNIT "AND simulated = ?6)",
+                       "SELECT measured_us FROM archived_run WHERE " OF_UNIT
+                       "AND simulated = ?6 AND kind = 'test' AND " IS_JUDGED_SQL ")",
                        scope, serial, strcmp(scope->source, "sim") == 0);
     query_bind_whole(&query, scope->serial_case_matters);
     query_next(&query);
@@ -99,7 +102,7 @@ bool history_shifts(struct database *database, const struct history_scope *scope
         "WITH first AS (SELECT run, logged_us " TESTS_OF_LOT
         "AND verdict = 'PASS' ORDER BY logged_us LIMIT ?6), "
         "last AS (SELECT run " TESTS_OF_LOT "AND verdict = 'PASS' AND logged_us > (SELECT max(logged_us) "
-                                            "FROM first) ORDER BY logged_us DESC LIMIT ?6), "
+        "FROM first) ORDER BY logged_us DESC LIMIT ?6), "
         "early AS (SELECT test, avg(value) AS mean, avg(value * value) AS square FROM run_result WHERE run "
         "IN (SELECT run FROM first) AND coalesce(min, max) NOT NULL GROUP BY test), "
         "late AS (SELECT test, avg(value) AS mean FROM run_result WHERE run IN last GROUP BY test HAVING "
@@ -134,14 +137,13 @@ bool history_latest_time(struct database *database, const char *station, struct 
     return true;
 }
 
-bool history_confirm_clock(struct database *database, const char *station, const char *name,
-                           struct error *error)
+bool history_confirm_clock(struct database *database, const char *name, struct error *error)
 {
     if (!database_begin(database, error))
         return false;
     const bool ok =
         order_reset_clocks(database, clock_parse_utc_us(clock_utc_now().text), error) &&
-        history_insert_event(database, station, (struct event){.kind = "clock", .name = name}, error);
+        history_insert_event(database, NULL, (struct event){.kind = "clock", .name = name}, error);
     return database_end(database, ok, error);
 }
 
@@ -157,7 +159,7 @@ bool history_insert_event(struct database *database, const char *station, struct
                                   event.text, after_run, event.cause};
     return query_finish(&query, error) &&
            entry_add(database, ENTRY_EVENT, station, values, COUNT_OF(values), error) &&
-           order_mark_clock(database, station, clock_parse_utc_us(now.text), error);
+           (!station || order_mark_clock(database, station, clock_parse_utc_us(now.text), error));
 }
 
 bool history_add_event(struct database *database, const char *station, struct event event,

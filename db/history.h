@@ -18,7 +18,7 @@ struct reference_check {
     int64_t units_since;   /* tests and study runs, counted up to `most_units` */
 };
 
-/* The unit's latest check on a rig that was not aborted. */
+/* The unit's latest check on a rig that was not aborted. After an archive there is none. */
 MUST_CHECK bool history_last_check(struct database *database, const struct history_scope *scope,
                                    const char *serial, int most_units, struct reference_check *check,
                                    struct error *error);
@@ -59,8 +59,7 @@ MUST_CHECK bool history_latest_time(struct database *database, const char *stati
                                     struct error *error);
 
 /* Logs that person's word that the clock is right, and that any later time in the log is wrong. */
-MUST_CHECK bool history_confirm_clock(struct database *database, const char *station, const char *name,
-                                      struct error *error);
+MUST_CHECK bool history_confirm_clock(struct database *database, const char *name, struct error *error);
 
 /* Something that a person did at a station: a "shift" has an operator and a lot, an "override" a name, a
  * reason and its cause. */

@@ -56,6 +56,33 @@ bool log_find_latest(struct database *database, const struct run_filter *filter,
     return query_finish(&query, error);
 }
 
+bool log_find_later_test(struct database *database, const struct record *record, struct later_test *later,
+                         struct error *error)
+{
+    struct query query = query_start(
+        database,
+        "SELECT verdict, run FROM (SELECT verdict, run, measured_us, logged_us, uuid FROM placed_runs "
+        "WHERE " SAME_SERIAL_SQL(
+            "?1",
+            "is_cased") " AND device = ?2 AND (source = 'sim') = ?3 AND kind = 'test' UNION ALL "
+                        "SELECT verdict, 0, measured_us, 0, uuid FROM archived_run WHERE " SAME_SERIAL_SQL(
+                            "?1", "?7") " AND device = ?2 AND simulated = ?3 AND kind = 'test') "
+                                        "WHERE (measured_us, logged_us, uuid) > (?4, ?5, ?6) "
+                                        "ORDER BY " IS_JUDGED_SQL " DESC, " LATEST_OF_UNIT_FIRST_SQL
+                                        " LIMIT 1");
+    query_bind_text(&query, record->serial);
+    query_bind_text(&query, record->device);
+    query_bind_whole(&query, record_is_simulated(record));
+    query_bind_whole(&query, record->measured_us);
+    query_bind_whole(&query, record->logged_us);
+    query_bind_text(&query, record->uuid);
+    query_bind_whole(&query, record->serial_case_matters);
+    query_next(&query);
+    later->verdict = (enum verdict)query_word(&query, verdict_names);
+    later->run = query_whole(&query);
+    return query_finish(&query, error);
+}
+
 bool log_find_id(struct database *database, const char *id, int64_t *run, struct error *error)
 {
     struct query query = query_start(database, "SELECT run FROM run_start WHERE run = ?1 OR uuid = ?1");

@@ -44,6 +44,15 @@ MUST_CHECK bool log_find_runs(struct database *database, const struct run_filter
 MUST_CHECK bool log_find_latest(struct database *database, const struct run_filter *filter, int64_t *run,
                                 struct error *error);
 
+/* Among the tests of a run's unit that come after it, the latest result. */
+struct later_test {
+    enum verdict verdict; /* VERDICT_NOT_RUN if there is none */
+    int64_t run;          /* 0 if it is archived */
+};
+
+MUST_CHECK bool log_find_later_test(struct database *database, const struct record *record,
+                                    struct later_test *later, struct error *error);
+
 /* `id` is a run's number or its uuid. */
 MUST_CHECK bool log_find_id(struct database *database, const char *id, int64_t *run, struct error *error);
 

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/names.h"
+#include "db/disposition.h"
 
 bool labels_equal(const char *a, const char *b)
 {
@@ -25,22 +26,46 @@ static const char *shared(struct pool *pool, const char *previous, const char *t
     return labels_equal(previous, text) ? previous : pool_text(pool, text);
 }
 
-static int count_table(struct lot *lot, const char *origin, const char *hash)
+static int count_table(struct lot *lot, const struct lot_run *run, const char *origin, const char *hash)
 {
     size_t index = 0;
     while (index < lot->table_count &&
-           !(labels_equal(lot->tables[index].hash, hash) && labels_equal(lot->tables[index].origin, origin)))
+           !(labels_equal(lot->tables[index].hash, hash) && lot->tables[index].device == run->device &&
+             labels_equal(lot->tables[index].mode, run->mode)))
         index++;
     if (index == lot->table_count)
         *POOL_APPEND(&lot->pool, lot->tables, lot->table_count) =
-            (struct lot_table){.origin = pool_text(&lot->pool, origin ? origin : ""),
-                               .hash = pool_text(&lot->pool, hash ? hash : "")};
-    lot->tables[index].runs++;
+            (struct lot_table){.device = run->device, .mode = run->mode, .hash = pool_text(&lot->pool, hash)};
+    struct lot_table *table = &lot->tables[index];
+    if (!table->origin)
+        table->origin = pool_text(&lot->pool, origin);
+    table->has_other_names |= origin && !labels_equal(table->origin, origin);
+    table->gave_verdicts |= verdict_is_judged(run->verdict);
+    table->runs++;
     return (int)index;
 }
 
+static bool tables_changed(const struct lot *lot)
+{
+    for (const struct lot_table *a = lot->tables; a < lot->tables + lot->table_count; a++)
+        for (const struct lot_table *b = lot->tables; b < a; b++)
+            if (a->gave_verdicts && b->gave_verdicts && a->device == b->device &&
+                labels_equal(a->mode, b->mode))
+                return true;
+    return false;
+}
+
+static bool passed_under_other_table(const struct lot_unit *unit)
+{
+    for (const struct lot_run *run = unit->first; run && unit->last->verdict == VERDICT_PASS;
+         run = run->next_of_unit)
+        if (run->verdict == VERDICT_FAIL && run->table != unit->last->table)
+            return true;
+    return false;
+}
+
 #define SELECT_RUNS(condition) \
-    "SELECT source = 'sim', run, measured_us, serial, unit_key, device, station, mode, operator, " \
+    "SELECT source = 'sim', run, measured_us, serial, unit_key, is_cased, device, station, mode, operator, " \
     "started_utc, verdict, bin, override IS NOT NULL, limits_origin, limits_hash FROM " FILTERED_RUNS_SQL \
     " WHERE " condition RUN_FILTER_SQL " ORDER BY " LOG_ORDER_SQL
 
@@ -74,6 +99,7 @@ static bool read_runs(struct database *database, struct lot *lot, struct error *
         run.measured_us = query_whole(&query);
         run.serial = pool_text(pool, query_text(&query));
         run.unit_key = shared(pool, run.serial, query_text(&query));
+        run.is_cased = query_whole(&query);
         run.device = listed(pool, &lot->devices, &lot->device_count, query_text(&query));
         run.station = listed(pool, &lot->stations, &lot->station_count, query_text(&query));
         run.mode = shared(pool, run.mode, query_text(&query));
@@ -83,13 +109,13 @@ static bool read_runs(struct database *database, struct lot *lot, struct error *
         run.bin = (int)query_whole(&query);
         lot->overridden += query_whole(&query);
         const char *origin = query_text(&query);
-        run.table = count_table(lot, origin, query_text(&query));
+        run.table = count_table(lot, &run, origin, query_text(&query));
         *POOL_APPEND(pool, lot->runs, lot->run_count) = run;
     }
     return query_finish(&query, error);
 }
 
-static int compare_units(const struct lot_run *a, const struct lot_run *b)
+int lot_compare_units(const struct lot_run *a, const struct lot_run *b)
 {
     const int order = strcmp(a->unit_key, b->unit_key);
     return order ? order : strcmp(a->device, b->device);
@@ -100,7 +126,7 @@ static int by_unit(const void *left, const void *right)
 {
     const struct lot_run *a = *(struct lot_run *const *)left;
     const struct lot_run *b = *(struct lot_run *const *)right;
-    const int order = compare_units(a, b);
+    const int order = lot_compare_units(a, b);
     if (order)
         return order;
     if (a->measured_us != b->measured_us)
@@ -135,6 +161,7 @@ static void add_unit(struct lot *lot, struct lot_run *const *runs, size_t count)
     lot->units[lot->unit_count++] = unit;
     lot->first_passes += unit.first->verdict == VERDICT_PASS;
     lot->final_passes += unit.last->verdict == VERDICT_PASS;
+    lot->passed_under_other_table += passed_under_other_table(&unit);
     lot->retested_units += unit.first != unit.last;
 }
 
@@ -151,13 +178,14 @@ bool lot_load(struct database *database, const struct run_filter *filter, struct
     qsort(sorted, lot->run_count, sizeof(struct lot_run *), by_unit);
     lot->units = pool_zeroed(&lot->pool, lot->run_count, sizeof *lot->units);
     for (size_t start = 0, end = 0; start < lot->run_count; start = end) {
-        while (end < lot->run_count && compare_units(sorted[start], sorted[end]) == 0)
+        while (end < lot->run_count && lot_compare_units(sorted[start], sorted[end]) == 0)
             end++;
         add_unit(lot, sorted + start, end - start);
     }
     free(sorted);
     qsort(lot->units, lot->unit_count, sizeof *lot->units, by_first_run);
-    return true;
+    lot->tables_changed = tables_changed(lot);
+    return dispositions_load(database, lot, error);
 }
 
 /* `*next` is where the following test is likeliest to be. */
@@ -215,6 +243,20 @@ bool lot_load_tests(struct database *database, struct lot *lot, enum lot_values 
              (is_single || read_results(database, lot, i, unit->last, which == VALUES_OF_LAST_RUNS, error));
     }
     return database_end(database, ok, error);
+}
+
+bool lot_count_archived(struct database *database, struct lot *lot, struct error *error)
+{
+    struct query query = query_start(
+        database, "SELECT count(*) FROM archived_run WHERE (?1 IS NULL OR lot = ?1) AND kind = 'test' AND "
+                  "(?2 IS NULL OR device = ?2 COLLATE NOCASE) AND simulated <= ?3 AND uuid NOT IN (SELECT "
+                  "uuid FROM run_start)");
+    query_bind_text(&query, lot->filter.lot);
+    query_bind_text(&query, lot->filter.device);
+    query_bind_whole(&query, lot->is_simulated || lot->run_count == 0);
+    query_next(&query);
+    lot->archived_runs = (size_t)query_whole(&query);
+    return query_finish(&query, error);
 }
 
 void lot_free(struct lot *lot)

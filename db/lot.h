@@ -9,7 +9,15 @@ struct lot_run {
     const struct lot_run *next_of_unit; /* the unit's following run here, of any verdict */
     enum verdict verdict;
     int bin;
-    int table; /* among the lot's */
+    int table;     /* among the lot's */
+    bool is_cased; /* its unit_key keeps the serial's case */
+};
+
+enum disposal { NOT_DISPOSED, DISPOSED_NONCONFORMING, DISPOSED_WITHDRAWN };
+
+struct disposition {
+    enum disposal outcome;
+    const char *name, *reason;
 };
 
 struct lot_unit {
@@ -17,11 +25,15 @@ struct lot_unit {
     const struct lot_run *first,
         *last;       /* with a PASS or FAIL; often the same run, and NULL if it is unjudged */
     bool has_failed; /* in any run */
+    const struct disposition *disposition; /* of an unjudged unit; may be NULL */
 };
 
-/* A limit table as some of the runs used it. Either text is "" if the log does not say. */
+/* A limit table's text, as the runs of one part and mode used it. */
 struct lot_table {
-    const char *origin, *hash;
+    const char *device, *mode;
+    const char *hash;   /* NULL for none */
+    const char *origin; /* NULL if the log does not say */
+    bool has_other_names, gave_verdicts;
     size_t runs;
 };
 
@@ -46,10 +58,13 @@ struct lot {
     size_t run_count, errors, aborts, overridden;
     struct lot_unit *units; /* those with a verdict, in the order of their first */
     size_t unit_count, first_passes, final_passes, retested_units;
-    struct lot_unit *unjudged;
+    struct lot_unit *unjudged; /* by lot_compare_units() */
     size_t unjudged_units;
     struct lot_table *tables;
     size_t table_count;
+    bool tables_changed;             /* one part and mode had verdicts under several */
+    size_t passed_under_other_table; /* units that failed under one, and finally passed under another */
+    size_t archived_runs;            /* of the lot, or of all; they are in no other figure */
     const char **devices, **stations;
     size_t device_count, station_count;
 
@@ -68,6 +83,9 @@ enum lot_values { VALUES_OF_FIRST_RUNS, VALUES_OF_LAST_RUNS };
 MUST_CHECK bool lot_load_tests(struct database *database, struct lot *lot, enum lot_values which,
                                struct error *error);
 
+/* Fills in archived_runs. */
+MUST_CHECK bool lot_count_archived(struct database *database, struct lot *lot, struct error *error);
+
 void lot_free(struct lot *lot);
 
 /* NAN for no units. */
@@ -76,6 +94,9 @@ double lot_yield(const struct lot *lot, size_t passes);
 /* Refuses a lot without units, or with more than one part or mode. */
 MUST_CHECK bool lot_require_one_recipe(const struct lot *lot, struct error *error);
 MUST_CHECK const struct lot_test *lot_find_test(const struct lot *lot, const char *name, struct error *error);
+
+/* 0 for two runs of one unit. */
+int lot_compare_units(const struct lot_run *a, const struct lot_run *b);
 
 /* NULL and "" are the same. */
 bool labels_equal(const char *a, const char *b);

@@ -1,5 +1,7 @@
 #include "db/lot_plan.h"
 
+#include <stdlib.h>
+
 #include "base/clock.h"
 #include "base/number.h"
 #include "db/entry.h"
@@ -41,17 +43,49 @@ bool lot_plan_load(struct database *database, const char *lot, struct pool *pool
            (!plan->exists || sampling_plan_find(request, &plan->sampling, error));
 }
 
+static bool is_written_off(const struct lot_unit *unit)
+{
+    return unit->disposition && unit->disposition->outcome == DISPOSED_NONCONFORMING;
+}
+
+/* How many of the lot's runs it took to fill the sample; all, if it is not full. */
+static size_t runs_to_fill(const struct lot *lot, int sample_size)
+{
+    bool *adds_unit = memory_zeroed(lot->run_count, sizeof *adds_unit);
+    for (size_t i = 0; i < lot->unit_count; i++)
+        adds_unit[lot->units[i].first - lot->runs] = true;
+    for (size_t i = 0; i < lot->unjudged_units; i++)
+        adds_unit[lot->unjudged[i].earliest - lot->runs] = is_written_off(&lot->unjudged[i]);
+    size_t runs = 0;
+    for (int units = 0; units < sample_size && runs < lot->run_count; runs++)
+        units += adds_unit[runs];
+    free(adds_unit);
+    return runs;
+}
+
 struct lot_decision lot_decide(const struct lot *lot, const struct sampling_plan *plan)
 {
     struct lot_decision decision = {.word = "PENDING"};
-    for (; decision.inspected < plan->sample_size && (size_t)decision.inspected < lot->unit_count;
-         decision.inspected++)
-        decision.nonconforming += lot->units[decision.inspected].has_failed;
+    const ptrdiff_t end = (ptrdiff_t)runs_to_fill(lot, plan->sample_size);
+    for (const struct lot_unit *unit = lot->units; unit < lot->units + lot->unit_count; unit++)
+        if (unit->earliest - lot->runs < end || unit->first - lot->runs < end) {
+            decision.inspected++;
+            decision.nonconforming += unit->has_failed;
+        }
+    for (const struct lot_unit *unit = lot->unjudged; unit < lot->unjudged + lot->unjudged_units; unit++) {
+        const bool counts = is_written_off(unit) && unit->earliest - lot->runs < end;
+        decision.inspected += counts;
+        decision.nonconforming += counts;
+        decision.awaited += !unit->disposition;
+    }
+    if (decision.inspected > plan->sample_size)
+        decision.inspected = plan->sample_size;
+    const int lacking = plan->sample_size - decision.inspected;
     if (decision.nonconforming >= plan->reject)
         decision.word = "REJECT";
-    else if (decision.inspected == plan->sample_size)
+    else if (lacking == 0 && decision.awaited == 0)
         decision.word = "ACCEPT";
     else
-        decision.remaining = plan->sample_size - decision.inspected;
+        decision.remaining = lacking > decision.awaited ? lacking : decision.awaited;
     return decision;
 }

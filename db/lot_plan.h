@@ -19,8 +19,10 @@ MUST_CHECK bool lot_plan_load(struct database *database, const char *lot, struct
 struct lot_decision {
     const char *word; /* ACCEPT, REJECT or PENDING */
     int inspected, nonconforming, remaining;
+    int awaited; /* units with neither a verdict nor a disposition */
 };
 
-/* The sample is the first units to be judged. One that failed stays nonconforming even if a retest passed it.
- */
+/* The sample is the first units to be judged or logged as nonconforming, with any other that was tried before
+ * it was full. One that failed stays nonconforming even if a retest passed it. While any unit is awaited, the
+ * lot may be rejected but not accepted. */
 struct lot_decision lot_decide(const struct lot *lot, const struct sampling_plan *plan);

@@ -41,7 +41,7 @@ bool order_place_run(struct database *database, struct record *record, struct er
         database, "SELECT (SELECT latest_us FROM station_clock WHERE station = coalesce(?1, '')), "
                   "(SELECT max(logged_us) FROM run_start), "
                   "(SELECT max(measured_us) FROM run_start WHERE serial_key = serial_key(?2)), "
-                  "(SELECT max(measured_us) FROM archived_attempt WHERE serial_key = serial_key(?2))");
+                  "(SELECT max(measured_us) FROM archived_run WHERE serial_key = serial_key(?2))");
     query_bind_text(&query, record->station);
     query_bind_text(&query, record->serial);
     query_next(&query);

@@ -25,9 +25,10 @@ static const char *const sealed_rows[] = {
 static const char sealed_place[] = "SELECT " FORMAT_2_COLUMNS " FROM run_start WHERE run = ?";
 static const char upgraded_places[] =
     "SELECT run, " FORMAT_2_COLUMNS " FROM run_start WHERE run <= ? ORDER BY run";
-static const char archived_attempts[] = "SELECT ?, NULL, NULL, NULL, NULL UNION ALL SELECT * FROM (SELECT "
-                                        "serial_key, measured_us, serial_form, device, simulated FROM "
-                                        "archived_attempt ORDER BY 1, 2, 3, 4, 5)";
+static const char last_archived[] = "SELECT ?";
+static const char archived_runs[] =
+    "SELECT serial_key, measured_us, uuid, serial_form, device, simulated, kind, "
+    "lot, verdict FROM archived_run ORDER BY 1, 2, 3";
 
 /* Its type, then eight bytes of number or length, then any text. */
 static void hash_column(SHA2_CTX *context, sqlite3_stmt *statement, int column)
@@ -81,8 +82,10 @@ static size_t list_parts(struct link link, const char *parts[MAX_PARTS])
             parts[count] = sealed_rows[count];
     if (is_of(link, SEAL_OF_RUN))
         parts[count++] = sealed_place;
-    if (is_of(link, SEAL_OF_ARCHIVE))
-        parts[count++] = archived_attempts;
+    if (is_of(link, SEAL_OF_ARCHIVE)) {
+        parts[count++] = last_archived;
+        parts[count++] = archived_runs;
+    }
     if (is_of(link, SEAL_OF_UPGRADE)) {
         parts[count++] = upgraded_places;
         parts[count++] = entry_tables[ENTRY_LOT_PLAN].select_unsealed;

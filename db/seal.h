@@ -13,7 +13,7 @@ struct seal {
 #define SEAL_OF_RUN "run"
 #define SEAL_OF_FORMAT_1_RUN "run_1"
 #define SEAL_OF_UPGRADE "upgrade" /* what format 1 left outside its chain, for the runs up to `entry` */
-#define SEAL_OF_ARCHIVE "archive" /* the attempts of archived runs, whose numbers go up to `entry` */
+#define SEAL_OF_ARCHIVE "archive" /* what is left of archived runs, whose numbers go up to `entry` */
 
 struct link {
     const char *subject;

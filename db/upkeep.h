@@ -1,4 +1,4 @@
-/* Checking, copying and merging logs. All are safe while a station writes. */
+/* Checking, copying, archiving and merging logs. All are safe while a station writes. */
 #pragma once
 
 #include "db/seal.h"
@@ -35,6 +35,11 @@ MUST_CHECK bool log_require_sound(struct database *database, struct checked_chai
 
 /* The copy appears whole or not at all. */
 MUST_CHECK bool log_backup(struct database *database, const char *path, struct error *error);
+
+/* Moves the runs to a new file, which is a log like any other. The entries stay, and so does a line for each
+ * run. A run that is in progress ends in this log. */
+MUST_CHECK bool log_archive(struct database *database, const char *path, int64_t *run_count,
+                            struct error *error);
 
 /* Adds the runs that `into` lacks, by uuid, and finishes those that it has only the start of. Also the
  * entries. Runs keep their places in order, so logs may be merged in any order. */

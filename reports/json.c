@@ -176,6 +176,8 @@ json_t *json_of_record(const struct record *record)
     json_put_text(object, "tables_folder", record->tables_folder);
     json_put_text(object, "kind", record->kind);
     json_put_text(object, "override", record->override);
+    json_put_text(object, "limits_origin", record->limits_origin);
+    json_put_text(object, "original_uuid", record->original_uuid);
     json_t *results = json_new_list();
     for (size_t i = 0; i < record->result_count; i++)
         json_push(results, json_of_result(&record->results[i]));

@@ -1,8 +1,10 @@
 #include "reports/lot_summary.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/bounds.h"
+#include "db/disposition.h"
 #include "reports/html/page.h"
 #include "reports/json.h"
 
@@ -33,10 +35,13 @@ bool lot_summary_load(struct database *database, const struct run_filter *filter
     *summary = (struct lot_summary){0};
     if (!lot_load(database, filter, lot, error) ||
         !lot_load_tests(database, lot, VALUES_OF_FIRST_RUNS, error) ||
+        !lot_count_archived(database, lot, error) ||
         !lot_plan_load(database, filter->lot, &lot->pool, &summary->plan, error))
         return false;
     /* A part of a lot says nothing of whether the whole is acceptable. */
-    summary->plan.exists &= !filter->station && !filter->since && !filter->until && !filter->mode;
+    summary->plan.exists &=
+        !filter->station && !filter->since && !filter->until && !filter->mode && lot->archived_runs == 0;
+    summary->warnings = lot_warnings_of(lot);
     summary->decision = lot_decide(lot, &summary->plan.sampling);
     count_bins(summary);
     summary->pareto = pool_zeroed(&lot->pool, lot->test_count, sizeof(struct lot_test *));
@@ -77,6 +82,28 @@ const char *lot_decision_reason(struct pool *pool, const struct lot_summary *sum
         decision->nonconforming, decision->inspected, plan->sample_size, plan->accept, plan->reject);
 }
 
+static void print_remarks(const struct terminal *terminal, const struct lot_summary *summary,
+                          struct pool *pool)
+{
+    const struct lot *lot = &summary->lot;
+    for (const struct lot_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
+        terminal_format(terminal, INK_PLAIN, "Limits: %s%s", lot_table_title(pool, table),
+                        lot->table_count > 1 ? pool_format(pool, ", in %zu of the runs", table->runs) : "");
+        fputc('\n', terminal->stream);
+    }
+    for (const struct lot_unit *unit = lot->unjudged; unit < lot->unjudged + lot->unjudged_units; unit++)
+        if (unit->disposition) {
+            terminal_format(terminal, INK_PLAIN, "%s: %s, by %s: %s", unit->earliest->serial,
+                            disposal_names[unit->disposition->outcome], unit->disposition->name,
+                            unit->disposition->reason);
+            fputc('\n', terminal->stream);
+        }
+    for (size_t i = 0; i < summary->warnings.count; i++) {
+        terminal_text(terminal, INK_WARN, "Warning: ");
+        terminal_paragraph(terminal, INK_WARN, (int)strlen("Warning: "), summary->warnings.texts[i]);
+    }
+}
+
 void lot_summary_print(const struct terminal *terminal, const struct lot_summary *summary)
 {
     const struct lot *lot = &summary->lot;
@@ -92,6 +119,7 @@ void lot_summary_print(const struct terminal *terminal, const struct lot_summary
         terminal_text(terminal, INK_BOLD, summary->decision.word);
         fprintf(terminal->stream, ": %s\n", lot_decision_reason(&table.pool, summary));
     }
+    print_remarks(terminal, summary, &table.pool);
     text_table_add_all(
         &table, (const char *const[]){"test", "values", "failed", "mean", "sd", "unit", "Cpk", "Ppk", NULL});
     for (size_t i = 0; i < lot->test_count; i++) {
@@ -156,9 +184,54 @@ static json_t *json_of_inspection(const struct lot_summary *summary)
     json_put_whole(object, "inspected", summary->decision.inspected);
     json_put_whole(object, "nonconforming", summary->decision.nonconforming);
     json_put_whole(object, "remaining", summary->decision.remaining);
+    json_put_whole(object, "awaited", summary->decision.awaited);
     json_put_text(object, "supplier", summary->plan.supplier);
     json_put_sampling_plan(object, &summary->plan.sampling);
     return object;
+}
+
+static json_t *json_of_tables(const struct lot *lot)
+{
+    json_t *tables = json_new_list();
+    for (const struct lot_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
+        json_t *object = json_new_object();
+        json_put_text(object, "limits_origin", table->origin);
+        json_put_text(object, "limits_hash", table->hash);
+        json_put_text(object, "device", table->device);
+        json_put_text(object, "mode", table->mode);
+        json_put_whole(object, "runs", (int64_t)table->runs);
+        json_push(tables, object);
+    }
+    return tables;
+}
+
+static json_t *json_of_unjudged(const struct lot *lot)
+{
+    json_t *units = json_new_list();
+    for (const struct lot_unit *unit = lot->unjudged; unit < lot->unjudged + lot->unjudged_units; unit++) {
+        const struct disposition *disposition = unit->disposition;
+        json_t *object = json_new_object();
+        json_put_text(object, "serial", unit->earliest->serial);
+        json_put_text(object, "outcome", disposition ? disposal_names[disposition->outcome] : NULL);
+        json_put_text(object, "by", disposition ? disposition->name : NULL);
+        json_put_text(object, "reason", disposition ? disposition->reason : NULL);
+        json_push(units, object);
+    }
+    return units;
+}
+
+static void put_remarks(json_t *object, const struct lot_summary *summary)
+{
+    const struct lot *lot = &summary->lot;
+    json_t *warnings = json_new_list();
+    for (size_t i = 0; i < summary->warnings.count; i++)
+        json_push(warnings, json_of_text(summary->warnings.texts[i]));
+    json_put(object, "limit_tables", json_of_tables(lot));
+    json_put(object, "limits_changed", json_boolean(lot->tables_changed));
+    json_put_whole(object, "passed_under_other_limits", (int64_t)lot->passed_under_other_table);
+    json_put(object, "unjudged", json_of_unjudged(lot));
+    json_put_whole(object, "archived_runs", (int64_t)lot->archived_runs);
+    json_put(object, "warnings", warnings);
 }
 
 json_t *json_of_lot_summary(const struct lot_summary *summary)
@@ -177,6 +250,7 @@ json_t *json_of_lot_summary(const struct lot_summary *summary)
     json_put(object, "simulated", json_boolean(lot->is_simulated));
     json_put_whole(object, "simulated_runs_left_out", (int64_t)lot->simulated_left_out);
     json_put(object, "inspection", json_of_inspection(summary));
+    put_remarks(object, summary);
     json_t *bins = json_new_list();
     for (size_t i = 0; i < summary->bin_count; i++)
         json_push(bins, json_pack("{sisI}", "bin", summary->bins[i].bin, "units",
@@ -191,6 +265,7 @@ json_t *json_of_lot_summary(const struct lot_summary *summary)
         json_put_text(test, "unit", lot->tests[i].unit);
         json_put_whole(test, "first_failures", (int64_t)lot->tests[i].first_failures);
         json_put_whole(test, "final_failures", (int64_t)lot->tests[i].final_failures);
+        json_put(test, "limits_changed", json_boolean(lot->tests[i].limits_changed));
         json_put_spc(test, &summary->studies[i]);
         json_push(tests, test);
     }

@@ -4,6 +4,7 @@
 #include <jansson.h>
 
 #include "db/lot_plan.h"
+#include "reports/lot_warnings.h"
 #include "reports/statistics/spc.h"
 #include "reports/terminal.h"
 
@@ -16,7 +17,8 @@ struct lot_summary {
     struct lot lot;
     struct lot_plan plan;
     struct lot_decision decision; /* if there is a plan */
-    struct bin_count *bins;       /* by each unit's last verdict */
+    struct lot_warnings warnings;
+    struct bin_count *bins; /* by each unit's last verdict */
     size_t bin_count;
     const struct lot_test **pareto; /* the tests that failed, the most often first */
     size_t pareto_count;

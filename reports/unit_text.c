@@ -137,6 +137,10 @@ void unit_text_print(const struct terminal *terminal, const struct record *recor
     if (record->lot)
         terminal_format(terminal, INK_PLAIN, ", lot %s", record->lot);
     fputc('\n', terminal->stream);
+    if (record->limits_origin) {
+        terminal_format(terminal, INK_DIM, "  limits: %s", record->limits_origin);
+        fputc('\n', terminal->stream);
+    }
 
     int name_columns = 0;
     for (size_t i = 0; i < record->result_count; i++)

@@ -24,6 +24,7 @@ static const struct command *const commands[] = {
     &report_command,
     &export_command,
     &lot_command,
+    &dispose_command,
     &sampling_command,
     &spc_command,
     &grr_command,
@@ -36,7 +37,9 @@ static const struct command *const commands[] = {
     &sync_command,
     &db_check_command,
     &db_backup_command,
+    &db_archive_command,
     &db_merge_command,
+    &db_clock_command,
 };
 
 /* `group` is the first word of the commands to list, or "" for all. */

@@ -8,6 +8,8 @@
 #include "base/names.h"
 #include "base/output.h"
 #include "base/text.h"
+#include "base/utf8.h"
+#include "reports/lot_warnings.h"
 #include "reports/terminal.h"
 
 static bool check_time(struct pool *pool, const char *option, const char **typed, struct error *error)
@@ -62,9 +64,18 @@ bool selection_load_lot(struct selection *selection, enum lot_values which, stru
                         struct error *error)
 {
     *lot = (struct lot){0};
-    return selection_open(selection, error) &&
-           lot_load(selection->database, &selection->filter, lot, error) &&
-           lot_require_one_recipe(lot, error) && lot_load_tests(selection->database, lot, which, error);
+    if (!selection_open(selection, error) || !lot_load(selection->database, &selection->filter, lot, error) ||
+        !lot_require_one_recipe(lot, error) || !lot_load_tests(selection->database, lot, which, error))
+        return false;
+    const struct lot_warnings warnings = lot_limit_warnings(lot);
+    for (size_t i = 0; i < warnings.count; i++)
+        terminal_complain(warnings.texts[i]);
+    return true;
+}
+
+const char *selection_words(struct pool *pool, const char *typed)
+{
+    return utf8_trim(pool_format(pool, "%s", typed ? text_from_system(pool, typed) : ""));
 }
 
 void selection_warn_if_empty(size_t count)

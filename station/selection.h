@@ -29,9 +29,13 @@ struct selection {
 MUST_CHECK bool selection_open(struct selection *selection, struct error *error);
 void selection_close(struct selection *selection);
 
-/* Opens it, and loads a lot of one part and mode with its tests. Call lot_free() too. */
+/* Opens it, and loads a lot of one part and mode with its tests. Warns if its limits changed. Call lot_free()
+ * too. */
 MUST_CHECK bool selection_load_lot(struct selection *selection, enum lot_values which, struct lot *lot,
                                    struct error *error);
+
+/* A name or a reason from the command line, without blanks at its ends; "" for NULL. */
+const char *selection_words(struct pool *pool, const char *typed);
 
 /* Says on standard error that the filter found nothing, if so. */
 void selection_warn_if_empty(size_t count);

@@ -50,14 +50,18 @@ END;
 CREATE TABLE station_clock (station TEXT PRIMARY KEY, latest_us INTEGER NOT NULL) WITHOUT ROWID;
 INSERT INTO station_clock SELECT coalesce(station, ''), max(utc_us(started_utc)) FROM run_start GROUP BY 1;
 
--- What `db archive` leaves of a unit's verdicts, so that they still count as attempts.
-CREATE TABLE archived_attempt (
+-- What `db archive` leaves of a run, so that attempts still count and a report knows what it lacks.
+CREATE TABLE archived_run (
     serial_key TEXT NOT NULL,
+    measured_us INTEGER NOT NULL,
+    uuid TEXT NOT NULL,
     serial_form TEXT NOT NULL,
     device TEXT NOT NULL,
     simulated INTEGER NOT NULL,
-    measured_us INTEGER NOT NULL,
-    PRIMARY KEY (serial_key, measured_us, serial_form, device, simulated)
+    kind TEXT NOT NULL,
+    lot TEXT,
+    verdict TEXT NOT NULL,
+    PRIMARY KEY (serial_key, measured_us, uuid)
 ) WITHOUT ROWID;
 
 

@@ -2,10 +2,21 @@
  * plant, in the same transaction as the runs, so no cut can lose one. */
 #pragma once
 
-#include "db/database.h"
-#include "db/plant/postgres.h"
+#include <stdio.h>
 
-/* Connects, copies all that is new in batches unless interrupted, and disconnects. Adds to *copied even on
- * failure. */
+#include "db/plant/postgres.h"
+#include "db/upkeep.h"
+
+/* Start from {0}, and keep it for the next sync of that log, which then checks only what is new. */
+struct sync_state {
+    struct checked_chain checked;
+    int64_t copied;        /* added to, even on failure */
+    struct buffer remarks; /* for the user, a line each; free it after use */
+};
+
+/* Refuses a log that was edited. Otherwise connects, copies all that is new in batches unless interrupted,
+ * and disconnects. */
 MUST_CHECK bool plant_sync(const struct postgres_operations *postgres, const char *url, struct database *log,
-                           int64_t *copied, struct error *error);
+                           struct sync_state *state, struct error *error);
+
+void plant_print_schema(FILE *stream);

@@ -22,7 +22,15 @@ enum record_type {
     PTR = 0x0F0A
 };
 
-enum { HEAD = 1, SITE = 1, ALL_HEADS = 255, MAX_TEXT = 255, MIR_UNUSED_TEXTS = 17 };
+enum {
+    HEAD = 1,
+    SITE = 1,
+    ALL_HEADS = 255,
+    MAX_TEXT = 255,
+    MIR_TEXTS = 30,
+    MIR_SPEC_NAM = 21,
+    MIR_SPEC_VER = 22
+};
 enum { TEST_NO_VERDICT = 0x40, TEST_FAILED = 0x80 };
 enum { PARM_HIGH = 0x08, PARM_LOW = 0x10, PARM_EQUAL_LOW_PASSES = 0x40, PARM_EQUAL_HIGH_PASSES = 0x80 };
 enum { OPT_RESERVED_AND_NO_SPECS = 0x0E, OPT_NO_LOW_LIMIT = 0x40, OPT_NO_HIGH_LIMIT = 0x80 };
@@ -107,7 +115,9 @@ static void write_opening(struct stdf *stdf, const struct lot *lot, const struct
     buffer_add_text(&stdf->record, "  ");              /* RTST_COD, PROT_COD */
     put_whole(stdf, 2, UINT16_MAX);                    /* BURN_TIM */
     put_whole(stdf, 1, ' ');                           /* CMOD_COD */
-    const char *const texts[] = {
+    const struct lot_table several = {.origin = lot->table_count ? "several tables" : NULL};
+    const struct lot_table *table = lot->table_count == 1 ? lot->tables : &several;
+    const char *const texts[MIR_TEXTS] = {
         lot->filter.lot ? lot->filter.lot : first->lot, /* LOT_ID */
         first->device,                                  /* PART_TYP */
         first->station,                                 /* NODE_NAM */
@@ -121,9 +131,11 @@ static void write_opening(struct stdf *stdf, const struct lot *lot, const struct
         first->mode,                                    /* TEST_COD */
         NULL,                                           /* TST_TEMP */
         lot->is_simulated ? "SIMULATED" : NULL,         /* USER_TXT */
+        [MIR_SPEC_NAM] = table->origin,
+        [MIR_SPEC_VER] = table->hash,
     };
-    for (size_t i = 0; i < COUNT_OF(texts) + MIR_UNUSED_TEXTS; i++)
-        put_text(stdf, i < COUNT_OF(texts) ? texts[i] : NULL);
+    for (size_t i = 0; i < MIR_TEXTS; i++)
+        put_text(stdf, texts[i]);
     end_record(stdf, MIR);
 }
 

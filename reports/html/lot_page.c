@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "db/disposition.h"
 #include "reports/html/page.h"
 #include "reports/html/process_charts.h"
 #include "reports/statistics/robust.h"
@@ -39,20 +40,34 @@ static void add_overview(struct buffer *page, struct lot_summary *summary)
         page_fact(page, "First run", time_text(lot->runs[0].started_utc).text);
         page_fact(page, "Last run", time_text(lot->runs[lot->run_count - 1].started_utc).text);
     }
+    for (size_t i = 0; i < lot->table_count; i++)
+        page_fact(page, "Limits", lot_table_title(pool, &lot->tables[i]));
     page_fact(page, "Only runs since", lot->filter.since);
     page_fact(page, "Only runs until", lot->filter.until);
     html_add(page, "</dl>\n");
     if (lot->run_count == 0)
         html_add(page, "<p class=notice>No run matches.</p>\n");
-    if (lot->unjudged_units > 0)
-        html_add(page,
-                 "<p class=notice>Units with no PASS or FAIL, which are in neither yield and need a retest: "
-                 "%zu.</p>\n",
-                 lot->unjudged_units);
-    if (lot->overridden > 0)
-        html_add(page, "<p class=notice>Runs made under an override: %zu.</p>\n", lot->overridden);
-    if (lot->simulated_left_out > 0)
-        html_add(page, "<p class=notice>Simulated runs left out: %zu.</p>\n", lot->simulated_left_out);
+    for (size_t i = 0; i < summary->warnings.count; i++)
+        html_add(page, "<p class=notice>%s</p>\n", summary->warnings.texts[i]);
+}
+
+static void add_dispositions(struct buffer *page, const struct lot *lot)
+{
+    bool has_any = false;
+    for (const struct lot_unit *unit = lot->unjudged; unit < lot->unjudged + lot->unjudged_units; unit++) {
+        if (!unit->disposition)
+            continue;
+        if (!has_any) {
+            html_add(page, "<h2>Units that could not be judged</h2>");
+            page_table(page, "Serial|Logged as|By|Reason");
+        }
+        has_any = true;
+        html_add(page, "<tr><td>%s<td>%s<td>%s<td>%s\n", unit->earliest->serial,
+                 disposal_names[unit->disposition->outcome], unit->disposition->name,
+                 unit->disposition->reason);
+    }
+    if (has_any)
+        html_add(page, "</table>\n");
 }
 
 static void add_bar(struct buffer *page, size_t count, size_t of)
@@ -113,10 +128,10 @@ static void add_capability(struct buffer *page, struct lot_summary *summary)
         html_add(page,
                  "<tr><td><a href='#t%zu'>%s</a>%s<td>%s<td class=n>%s<td class=n>%s<td class=n>%zu<td "
                  "class=n>%s<td class=n>%s",
-                 i, lot_test_title(&lot->pool, lot, test),
-                 test->limits_changed ? " (limits changed; these are the latest)" : "", test->unit,
-                 bound_text(test->limits.min, true, 6).text, bound_text(test->limits.max, false, 6).text,
-                 spc->count, figure_text(spc->mean, 4).text, figure_text(spc->sd, 3).text);
+                 i, lot_test_title(&lot->pool, lot, test), test->limits_changed ? " (limits changed)" : "",
+                 test->unit, bound_text(test->limits.min, true, 6).text,
+                 bound_text(test->limits.max, false, 6).text, spc->count, figure_text(spc->mean, 4).text,
+                 figure_text(spc->sd, 3).text);
         const double indices[] = {spc->cp, spc->cpk, spc->pp, spc->ppk};
         for (size_t index = 0; index < COUNT_OF(indices); index++)
             html_add(page, "<td class='n %s'>%s", indices[index] < capable_cpk ? "FAIL" : "",
@@ -194,6 +209,7 @@ void lot_page(struct lot_summary *summary, struct buffer *page)
         add_bins_and_pareto(page, summary);
     if (summary->plan.exists)
         add_sampling(page, summary);
+    add_dispositions(page, lot);
     if (lot->unit_count > 0) {
         add_failed_units(page, lot);
         add_outliers(page, lot);

@@ -5,6 +5,7 @@
 
 #include "reports/html/chart.h"
 #include "reports/html/pictures.h"
+#include "reports/standing.h"
 #include "reports/values.h"
 
 void unit_page_verdict(struct buffer *page, const struct record *record)
@@ -25,6 +26,7 @@ static void add_facts(struct buffer *page, struct record *record)
     page_fact(page, "Part", record->device);
     page_fact(page, "Mode", record->mode);
     page_fact(page, "Lot", record->lot);
+    page_fact(page, "Limits", record->limits_origin);
     page_fact(page, "Tested", time_text(record->started_utc).text);
     page_fact(page, "Station", record->station);
     page_fact(page, "Operator", record->operator_name);
@@ -33,6 +35,7 @@ static void add_facts(struct buffer *page, struct record *record)
         pool_format(&record->pool, "%lld (%s, %s)", (long long)record->run, record->kind, record->source));
     page_fact(page, "Program", pool_format(&record->pool, "pixgauge %s", record->version));
     page_fact(page, "Run id", record->uuid);
+    page_fact(page, "Frames of run", record->original_uuid);
     page_fact(page, "Note", record->note);
     html_add(page, "</dl>\n");
 }
@@ -109,8 +112,9 @@ static void add_history_row(void *page, const struct record *record)
     struct pool pool = {0};
     const char *verdict = verdict_names[record->verdict];
     html_add(page, "<tr><td class=n>%lld<td>%s<td>%s<td>%s<td>%s<td class=%s>%s<td>%s\n",
-             (long long)record->run, time_text(record->started_utc).text, record->kind, record->station,
-             record->operator_name, verdict, verdict, verdict_reason(&pool, record));
+             (long long)record->run, time_text(record->started_utc).text,
+             pool_format(&pool, "%s%s", record->kind, record->original_uuid ? ", from kept frames" : ""),
+             record->station, record->operator_name, verdict, verdict, verdict_reason(&pool, record));
     pool_free(&pool);
 }
 
@@ -128,9 +132,6 @@ static bool add_history(struct database *database, struct record *record, struct
     page_table(page, ">Run|Tested|Kind|Station|Operator|Verdict|");
     const bool ok = log_visit_runs(database, &history, PART_RESULTS, add_history_row, page, error);
     html_add(page, "</table>\n");
-    if (history.count > 0 && history.runs[history.count - 1] > record->run)
-        html_add(page, "<p class=notice>This report is of run %lld, which is not the unit's latest.</p>\n",
-                 (long long)record->run);
     return ok;
 }
 
@@ -138,10 +139,14 @@ bool unit_page(struct database *database, int64_t run, struct buffer *page, stru
 {
     struct record record;
     struct buffer pictures = {0};
-    bool ok = log_load_run(database, run, PART_RESULTS | PART_DETAILS | PART_ATTACHMENTS, &record, error);
+    const char *caveat = NULL;
+    bool ok = log_load_run(database, run, PART_RESULTS | PART_DETAILS | PART_ATTACHMENTS, &record, error) &&
+              standing_caveat(database, &record, &caveat, error);
     if (ok) {
         page_open(page, "Unit test report", record.serial, record_is_simulated(&record));
         unit_page_verdict(page, &record);
+        if (caveat)
+            html_add(page, "<p class=notice><b>%s</b></p>\n", caveat);
         add_facts(page, &record);
         unit_page_results(page, &record);
         pictures_add(&pictures, &record);

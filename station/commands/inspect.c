@@ -1,15 +1,29 @@
 #include "base/clock.h"
 #include "base/interrupt.h"
+#include "reports/standing.h"
 #include "reports/terminal.h"
 #include "station/commands/commands.h"
 #include "station/inspection.h"
-#include "station/journal.h"
+#include "station/kept_run.h"
 
 struct options {
     const char *device, *mode, *limits, *serial, *db;
     struct run_labels labels;
     bool json;
 };
+
+/* Old frames may pass while their unit has since failed. */
+static void tell_standing(const struct journal *journal, struct record *record)
+{
+    const char *caveat = NULL;
+    struct error error;
+    if (!record->original_uuid)
+        return;
+    if (!standing_caveat(journal->database, record, &caveat, &error))
+        caveat = error.message;
+    if (caveat)
+        terminal_complain(caveat);
+}
 
 static enum exit_status judge_folder(struct inspection *inspection, struct journal *journal, bool as_json)
 {
@@ -20,9 +34,11 @@ static enum exit_status judge_folder(struct inspection *inspection, struct journ
     recipe_describe(inspection->recipe, &record);
     inspection_reduce(inspection, ~0U, &record);
     recipe_judge(inspection->recipe, inspection->analysis, capture->named_only, NULL, &record);
+    kept_run_apply(capture, journal, &record);
     record.duration_s = clock_monotonic_s() - started_s;
     journal_conclude(journal, &record);
     const enum exit_status status = journal_show(&record, as_json);
+    tell_standing(journal, &record);
     record_free(&record);
     return status;
 }

@@ -3,6 +3,7 @@
 #include "reports/html/lot_page.h"
 #include "reports/html/unit_page.h"
 #include "reports/json.h"
+#include "reports/standing.h"
 #include "reports/unit_text.h"
 #include "station/commands/commands.h"
 #include "station/selection.h"
@@ -35,26 +36,28 @@ static bool report_lot(struct selection *selection, const struct options *option
     return ok;
 }
 
-/* The newest run, but a real one before a simulated one, and a test before a calibration. */
+/* The unit's latest result, but a real one before a simulated one, and a test before a calibration. */
 static bool choose_run(struct selection *selection, int64_t *run, struct error *error)
 {
+    if (!selection->filter.serial) {
+        struct run_list list;
+        if (!log_find_runs(selection->database, &selection->filter, 1, &selection->pool, &list, error))
+            return false;
+        *run = list.count > 0 ? list.runs[0] : 0;
+        return *run != 0 || FAIL(error, "the log has no such run; see `pixgauge log`, and any archives");
+    }
     for (int attempt = 0; attempt < 4; attempt++) {
         struct run_filter filter = selection->filter;
-        struct run_list list;
         filter.kind = attempt % 2 == 0 ? "test" : NULL;
         if (attempt < 2 && !filter.source)
             filter.source = "real";
-        if (!log_find_runs(selection->database, &filter, 1, &selection->pool, &list, error))
+        if (!log_find_latest(selection->database, &filter, run, error))
             return false;
-        if (list.count > 0) {
-            *run = list.runs[0];
+        if (*run != 0)
             return true;
-        }
     }
-    if (selection->filter.serial)
-        return FAIL(error, "the log has no such run of the serial \"%s\"; see `pixgauge log`",
-                    selection->filter.serial);
-    return FAIL(error, "the log has no such run; see `pixgauge log`");
+    return FAIL(error, "the log has no such run of the serial \"%s\"; see `pixgauge log`, and any archives",
+                selection->filter.serial);
 }
 
 static bool report_unit(struct selection *selection, const struct options *options, struct error *error)
@@ -63,14 +66,19 @@ static bool report_unit(struct selection *selection, const struct options *optio
     struct record record = {0};
     struct buffer page = {0};
     int64_t run = 0;
+    const char *caveat = NULL;
     const bool ok = choose_run(selection, &run, error) &&
                     log_load_run(selection->database, run, PART_RESULTS | PART_DETAILS, &record, error) &&
+                    standing_caveat(selection->database, &record, &caveat, error) &&
                     (!options->out || (unit_page(selection->database, run, &page, error) &&
                                        selection_write_page(selection, options->out, &page, error)));
     if (ok && options->json)
         json_print_line(stdout, json_of_record(&record));
     else if (ok && !options->out)
         unit_text_print(&terminal, &record);
+    fflush(stdout);
+    if (ok && caveat)
+        terminal_complain(caveat);
     buffer_free(&page);
     record_free(&record);
     return ok;
@@ -92,7 +100,7 @@ static enum exit_status report(const void *values, struct operands operands)
 
 static const struct command_option option_table[] = {
     {TEXT_OPTION("serial", struct options, selection.filter.serial), "S",
-     "report this unit's newest test, with its history"},
+     "report this unit's latest result, with its history"},
     {WHOLE_OPTION("run", struct options, run, 1, 2147483647), "N", "report this run"},
     SELECTION_OPTIONS(struct options),
     {TEXT_OPTION("out", struct options, out), "FILE.html", "write the report as a page"},

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "base/embedded.h"
 #include "base/interrupt.h"
 #include "base/module.h"
 #include "reports/terminal.h"
@@ -20,12 +19,18 @@ struct options {
 
 /* The log is opened each time, since a station may not have made it yet, or may have been given another. */
 static bool sync_once(const struct postgres_operations *postgres, const struct options *options,
-                      struct error *error)
+                      struct checked_chain *checked, bool *has_remarked, struct error *error)
 {
-    int64_t copied = 0;
+    struct sync_state state = {.checked = *checked};
     struct database *log = database_open(database_path(options->db), DATABASE_READ, error);
-    const bool ok = log && plant_sync(postgres, options->to, log, &copied, error);
+    const bool ok = log && plant_sync(postgres, options->to, log, &state, error);
+    const int64_t copied = state.copied;
     database_close(log);
+    *checked = state.checked;
+    if (state.remarks.length > 0 && !*has_remarked)
+        terminal_complain(buffer_text(&state.remarks));
+    *has_remarked = state.remarks.length > 0;
+    buffer_free(&state.remarks);
     if (copied > 0 || (ok && !options->follow))
         printf(options->json ? "{\"copied\": %lld}\n" : "Runs copied to the plant: %lld\n",
                (long long)copied);
@@ -38,9 +43,11 @@ static enum exit_status sync_log(const void *values, struct operands operands)
     const struct options *options = values;
     struct error error;
     struct error told = {""};
+    struct checked_chain checked = {0};
+    bool has_remarked = false;
     (void)operands;
     if (options->schema) {
-        fputs(embedded_find("db/plant/schema.sql")->text, stdout);
+        plant_print_schema(stdout);
         return EXIT_PASS;
     }
     if (!options->to)
@@ -49,10 +56,11 @@ static enum exit_status sync_log(const void *values, struct operands operands)
     if (!postgres || !postgres->check_address(options->to, &error))
         return command_fail(&error);
     if (!options->follow)
-        return sync_once(postgres, options, &error) ? EXIT_PASS : command_fail(&error);
+        return sync_once(postgres, options, &checked, &has_remarked, &error) ? EXIT_PASS
+                                                                             : command_fail(&error);
     interrupt_catch();
     while (!interrupt_requested()) {
-        if (sync_once(postgres, options, &error))
+        if (sync_once(postgres, options, &checked, &has_remarked, &error))
             error.message[0] = '\0';
         else if (strcmp(error.message, told.message) != 0)
             command_refuse("%s\ntrying again until it works", error.message);
@@ -80,8 +88,9 @@ const struct command sync_command = {
     .name = "sync",
     .summary = "copy new runs to the plant's PostgreSQL",
     .operands = "",
-    .description = "Copies each run once, however often it is repeated or cut off, and makes the tables and "
-                   "views if they are missing. The station never waits for it.",
+    .description =
+        "Copies each run once, however often it is repeated or cut off, and makes the tables and "
+        "views if they are missing. It refuses a log that fails `db check`. The station never waits for it.",
     .example = "pixgauge sync --to postgresql://station@plant/quality --follow",
     .options = option_table,
     .options_size = sizeof(struct options),

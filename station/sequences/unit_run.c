@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "base/utf8.h"
 #include "fixtures/rigs/power.h"
+#include "station/kept_run.h"
 #include "station/sequences/sequence.h"
 
 enum { COMMON_STEPS = 2 }; /* power on, and power off */
@@ -196,22 +197,7 @@ const char *unit_run_folder_name(struct record *record)
                           pool_format(&record->pool, "%06lld-%s", (long long)record->run, record->serial));
 }
 
-static bool acquire(struct unit_run *run, struct error *error)
-{
-    const struct tester *tester = run->tester;
-    const struct supply_rail *shorted = NULL;
-    if (tester->options.keep &&
-        !capture_writer_open(&run->kept, tester->options.keep, unit_run_folder_name(run->record), error))
-        return false;
-    if (!unit_run_step(run, "power on", error) || !rig_power_up(run->rig, &shorted, error))
-        return false;
-    if (!shorted)
-        return tester->sequence->test(run, error);
-    condemn_short(run, shorted);
-    return true;
-}
-
-static bool finish_keeping(struct unit_run *run, struct error *error)
+static bool describe_folder(struct unit_run *run, struct kept_run kept, struct error *error)
 {
     struct record *record = run->record;
     struct buffer readings = {0};
@@ -229,9 +215,34 @@ static bool finish_keeping(struct unit_run *run, struct error *error)
         .simulated = run->rig->is_simulated,
         .signal = &run->analysis->signal,
         .readings = buffer_finish(&readings, &record->pool),
+        .run = kept,
     };
     record->frames_folder = utf8_repair(&record->pool, path_absolute(&record->pool, run->kept.folder));
     return capture_writer_finish(&run->kept, &summary, error);
+}
+
+/* Until its run ends the folder says "aborted", which is what a kill leaves. */
+static bool start_keeping(struct unit_run *run, struct error *error)
+{
+    struct kept_run kept = kept_run_of(run->record, false);
+    kept.outcome = KEPT_ABORTED;
+    return capture_writer_open(&run->kept, run->tester->options.keep, unit_run_folder_name(run->record),
+                               error) &&
+           describe_folder(run, kept, error);
+}
+
+static bool acquire(struct unit_run *run, struct error *error)
+{
+    const struct tester *tester = run->tester;
+    const struct supply_rail *shorted = NULL;
+    if (tester->options.keep && !start_keeping(run, error))
+        return false;
+    if (!unit_run_step(run, "power on", error) || !rig_power_up(run->rig, &shorted, error))
+        return false;
+    if (!shorted)
+        return tester->sequence->test(run, error);
+    condemn_short(run, shorted);
+    return true;
 }
 
 void unit_run_perform(struct tester *tester, struct record *record, struct table_set *tables)
@@ -251,7 +262,7 @@ void unit_run_perform(struct tester *tester, struct record *record, struct table
         record_fault(record, error.message);
     if (!unit_run_drain(&run, &error))
         record_fault(record, error.message);
-    if (run.kept.folder && !finish_keeping(&run, &error))
+    if (run.kept.folder && !describe_folder(&run, kept_run_of(record, run.ended_because), &error))
         record_fault(record, error.message);
     end_step(&run);
 
