@@ -1,14 +1,16 @@
 import random
 import shutil
+import sqlite3
 import subprocess
 import time
+from contextlib import closing
 
 import pytest
 
 from support.logs import add_unit, fill
 from support.plant import PASSWORD, Plant
 from support.program import THOROUGH
-from support.station import simulated_rig, until
+from support.station import at_clock, simulated_rig, until
 
 CONTENTS = "SELECT count(*), count(DISTINCT uuid), (SELECT count(*) FROM results) FROM runs"
 
@@ -82,3 +84,27 @@ def test_a_killed_sync_neither_loses_nor_doubles(pixgauge, plant):
             process.communicate()
         pixgauge("sync", "--to", plant.url, status=0)
         assert plant.sql(CONTENTS) == [(str(1500 * batch), str(1500 * batch), str(30000 * batch))]
+
+
+def test_an_edited_log_is_refused_and_an_archived_one_is_caught_up(pixgauge, plant):
+    add_unit(pixgauge, "A", 10)
+    pixgauge("db", "archive", "old.db", status=0)
+    add_unit(pixgauge, "B", 10)
+    pixgauge.sql("UPDATE run_end SET verdict = 'PASS'")
+    assert "not synced" in pixgauge.refusal("sync", "--to", plant.url)
+    pixgauge.sql("UPDATE run_end SET verdict = 'FAIL'")
+    with at_clock(pixgauge, "2020-01-01 00:00:00"):
+        assert "min behind the plant's" in pixgauge("sync", "--to", plant.url, status=0).stderr
+
+    follower = pixgauge.start("sync", "--to", plant.url, "--follow", "--interval", 0.05)
+    add_unit(pixgauge, "C", 10)
+    assert follower.stdout.readline().endswith(": 1\n")
+    pixgauge("db", "backup", "next.db", status=0)
+    add_unit(pixgauge, "D", 10, "--db", "next.db")
+    pixgauge.sql("UPDATE run_end SET verdict = 'PASS' WHERE run = 4", db=pixgauge.folder / "next.db")
+    with closing(sqlite3.connect(pixgauge.folder / "next.db")) as edited, closing(sqlite3.connect(pixgauge.db)) as log:
+        edited.backup(log)  # so that the run and its edit arrive at once
+    assert "not synced" in follower.stderr.readline()
+    follower.terminate()
+    follower.communicate()
+    assert plant.sql("SELECT serial, verdict FROM runs ORDER BY 1") == [(serial, "FAIL") for serial in "ABC"]
