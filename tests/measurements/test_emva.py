@@ -109,7 +109,8 @@ def swapped(a, b):
 
 
 @pytest.mark.parametrize("options, row, kept, reason", [
-    ({"change": tenth_of_the_photons}, "QE,60,,%", "K", "QE would be"), ({"change": tenth_of_the_photons}, "u_p_min,,9,p", "DR", "QE would be"),
+    ({"change": tenth_of_the_photons}, "QE,60,,%", "K", "QE would be"),
+    ({"change": tenth_of_the_photons}, "u_p_min,,9,p", "DR", "QE would be"),
     ({"dark_e_per_s": -40}, "u_I_mean,,9,e-/s", "QE", "below zero"), ({"black_dn": 0}, "sigma_d,,9,e-", "K", "clipped at zero"),
     ({"change": twice(0)}, "sigma_d,,9,e-", "K", "dark pair for line 5 has no noise"),
     ({"change": twice(6)}, "QE,52,,%", None, "line 20 has no noise"), ({"change": swapped(0, 3)}, "K,0,,DN/e-", None, "swapped"),
