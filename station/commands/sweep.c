@@ -25,6 +25,7 @@ static enum exit_status record_sweep(const void *values, struct operands operand
     settings.points = settings.points > 0 ? settings.points : DEFAULT_POINTS;
     settings.stack = settings.stack > 0 ? settings.stack : DEFAULT_STACK;
     interrupt_catch();
+    interrupt_forbid_suspending(true);
     const bool ok =
         sweep_record((struct tester_options){options->rig, options->device, .seed = -1, .defect_rate = NAN},
                      &settings, &console.attendant, &was_aborted, &error);
