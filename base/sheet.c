@@ -238,11 +238,23 @@ const char *sheet_cell(const struct sheet_row *row, int column)
     return column >= 0 && (size_t)column < row->cell_count ? row->cells[column] : "";
 }
 
+/* Nobody groups the thousands of a number that has an exponent. */
+static enum decimal_mark evidence_of(const char *cell)
+{
+    const char *mark = cell + strspn(cell, "+-0123456789");
+    if (*mark != '.' && *mark != ',')
+        return number_evidence(cell);
+    const char *after = mark + 1 + strspn(mark + 1, "0123456789");
+    if (*after != 'e' && *after != 'E')
+        return number_evidence(cell);
+    return *mark == '.' ? DECIMAL_POINT : DECIMAL_COMMA;
+}
+
 void sheet_learn_mark(struct sheet *sheet, int column)
 {
     for (size_t i = 0; i < sheet->row_count; i++) {
         const char *cell = sheet_cell(&sheet->rows[i], column);
-        const enum decimal_mark evidence = number_evidence(cell + strspn(cell, "<>="));
+        const enum decimal_mark evidence = evidence_of(cell + strspn(cell, "<>="));
         if (evidence != DECIMAL_UNKNOWN)
             sheet->marks_seen |= 1U << evidence;
     }
