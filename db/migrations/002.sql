@@ -9,32 +9,51 @@ ALTER TABLE run_start ADD COLUMN measured_us INTEGER;
 ALTER TABLE run_start ADD COLUMN original_uuid TEXT;
 ALTER TABLE run_start ADD COLUMN limits_origin TEXT;
 
--- Format 1 has only run numbers and clocks to go by. A live run whose start has no link of its own came by a
--- merge, and keeps its time. The others follow their numbers: first live runs whatever their station, then
--- each station's runs. `n + max(time - n)` is the least series that rises and is never before its time.
-WITH started AS (
-    SELECT run, station, utc_us(started_utc) AS time,
-           run IN (SELECT run FROM seal WHERE NOT is_whole) AS is_live,
-           source = 'rig' OR EXISTS (SELECT 1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') AS had_rig
-    FROM run_start r
-), live AS (
-    SELECT run, station, had_rig AND NOT is_live AS is_merged,
-           iif(is_live, max(time) OVER (PARTITION BY is_live ORDER BY run), time) AS time
-    FROM started
-), numbered AS (
-    SELECT *, row_number() OVER (PARTITION BY is_merged, station ORDER BY run) AS n FROM live
-), placed AS (
-    SELECT run, iif(is_merged, time, n + max(time - n) OVER (PARTITION BY is_merged, station ORDER BY run)) AS time
-    FROM numbered
+-- Format 1 has only run numbers and clocks to go by. A live run whose start has a link of its own was logged
+-- here, and one without came by a merge. Of an inspected run it is not known.
+CREATE TEMP TABLE origin (run INTEGER PRIMARY KEY, station TEXT, clock_us INTEGER, logged TEXT);
+INSERT INTO origin
+SELECT run, station, utc_us(started_utc),
+       CASE WHEN run IN (SELECT run FROM seal WHERE NOT is_whole) THEN 'here'
+            WHEN source = 'rig' OR EXISTS (SELECT 1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') THEN 'elsewhere'
+       END
+FROM run_start r;
+
+-- Merged runs keep their times. The others follow their numbers: first those logged here, whatever their
+-- station, then each station's. `n + max(time - n)` is the least series that rises and is never before its time.
+WITH counted AS (
+    SELECT *, row_number() OVER (PARTITION BY logged ORDER BY run) AS n FROM origin
+), in_log AS (
+    SELECT run, station, logged IS 'elsewhere' AS is_merged,
+           iif(logged = 'here', n + max(clock_us - n) OVER (PARTITION BY logged ORDER BY run), clock_us) AS time,
+           row_number() OVER (PARTITION BY logged IS 'elsewhere', station ORDER BY run) AS m
+    FROM counted
+), at_station AS (
+    SELECT run, iif(is_merged, time, m + max(time - m) OVER (PARTITION BY is_merged, station ORDER BY run)) AS time
+    FROM in_log
 )
 UPDATE run_start
 SET serial_key = serial_key(serial), serial_form = serial_form(serial), logged_us = time, measured_us = time
-FROM placed WHERE placed.run = run_start.run;
+FROM at_station WHERE at_station.run = run_start.run;
+
+CREATE INDEX run_by_unit ON run_start (serial_key, measured_us);
+
+-- Where number and clock disagree about a unit's PASS and its FAIL, and either could be right, the FAIL stands.
+UPDATE run_start SET measured_us = doubted.after_us FROM (
+    SELECT fail.run, max(pass.logged_us) + 1 AS after_us
+    FROM run_end AS fail_end JOIN run_start AS fail USING (run) JOIN origin AS f USING (run)
+    CROSS JOIN run_start AS pass ON pass.serial_key = fail.serial_key AND pass.measured_us >= fail.measured_us
+    JOIN run_end AS pass_end ON pass_end.run = pass.run JOIN origin AS p ON p.run = pass.run
+    WHERE fail_end.verdict = 'FAIL' AND pass_end.verdict = 'PASS' AND pass.device = fail.device AND pass.kind = fail.kind
+      AND iif(p.run < f.run, f.logged IS NOT 'elsewhere', p.logged IS NOT 'here' AND p.clock_us < f.clock_us)
+    GROUP BY fail.run) AS doubted
+WHERE doubted.run = run_start.run;
+
+DROP TABLE origin;
 
 DROP INDEX run_by_lot;
 CREATE INDEX run_by_lot ON run_start (lot, logged_us);
 CREATE INDEX run_by_order ON run_start (logged_us);
-CREATE INDEX run_by_unit ON run_start (serial_key, measured_us);
 CREATE INDEX run_by_cased_unit ON run_start (serial_key, device) WHERE serial_case_matters;
 
 -- For a station of format 1 that was still running when its log was brought up to date.
