@@ -105,7 +105,7 @@ bool flaws_find(const struct reduction *task, struct survey *survey, const struc
         *POOL_APPEND(&grid->pool, grid->flaws, grid->flaw_count) = (struct area_flaw){
             .box = finding->box,
             .is_streak = is_streak(finding->box),
-            .contrast = task->finds_stains ? 100 * finding->contrast : finding->contrast,
+            .contrast = relief.is_lit ? 100 * finding->contrast : finding->contrast,
         };
     }
     pool_free(&findings.pool);

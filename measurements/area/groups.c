@@ -210,7 +210,7 @@ void findings_add_groups(struct findings *findings, const struct relief *relief)
         const struct box box = relief_cell_box(relief, cell);
         const size_t count = (size_t)box.width * box.height;
         for (int sign = -1; sign <= 1; sign += 2)
-            for (const int8_t *at = marks; (at = memchr(at, sign, count - (size_t)(at - marks)));) {
+            for (const int8_t *at = marks; (at = memchr(at, (uint8_t)sign, count - (size_t)(at - marks)));) {
                 const int i = (int)(at - marks);
                 take_group(&search, (struct place){box.x + i % box.width, box.y + i / box.width});
             }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "measurements/area/flaws.h"
+#include "measurements/area/levels.h"
 
 /* Samples that are counted, and their sum. */
 struct tally {
@@ -347,34 +348,6 @@ static void prepare(struct pass *pass)
     };
 }
 
-static void finish_defect_data(struct grid *grid, const struct reduction *task)
-{
-    const struct zones *zones = &grid->zones;
-    const double row_samples = (double)(zones->x.outer.end - zones->x.outer.first) / TILE_WIDTH;
-    const double column_samples = (double)(zones->y.outer.end - zones->y.outer.first) / zones->tile_height;
-    for (int i = 0; i < zones->y.pixels * TILE_WIDTH; i++)
-        grid->row_means[i] = reduce_level(task, i % grid->plane_count, grid->row_means[i] / row_samples);
-    double black = 0;
-    for (int plane = 0; plane < grid->plane_count; plane++)
-        black += task->black[plane] / grid->plane_count;
-    for (int i = 0; i < grid->block_columns * grid->block_rows; i++)
-        grid->blocks[i] =
-            (float)((grid->blocks[i] * (1.0 / (BLOCK_PX * BLOCK_PX)) - black) * task->units_per_count);
-    double *mean = grid->column_means;
-    for (int tile_row = 0; tile_row < zones->tile_height; tile_row++)
-        for (int x = 0; x < zones->x.pixels; x++, mean++)
-            *mean = reduce_level(task, tile_row * TILE_WIDTH + x % 2, *mean / column_samples);
-}
-
-static void finish_spots(const struct grid *grid, const struct reduction *task)
-{
-    for (struct spot *spot = grid->spots; spot && spot < grid->spots + grid->listed_spot_count; spot++) {
-        const int plane = spot->y % grid->zones.tile_height * TILE_WIDTH + spot->x % 2;
-        spot->level = (float)reduce_level(task, plane, spot->level);
-        spot->median = (float)reduce_level(task, plane, spot->median);
-    }
-}
-
 /* From sums of counts to levels above black. */
 static void finish(const struct pass *pass)
 {
@@ -383,13 +356,9 @@ static void finish(const struct pass *pass)
     const struct axis *down = &grid->zones.y;
     for (int plane = 0; plane < grid->plane_count; plane++) {
         grid->black[plane] = task->black[plane] * task->units_per_count;
-        grid->average[plane] = reduce_level(task, plane, pass->outer[plane].sum / pass->outer[plane].count);
-        grid->centre[plane] = reduce_level(task, plane, pass->centre[plane].sum / pass->centre[plane].count);
+        grid->average[plane] = level_of(task, plane, pass->outer[plane].sum / pass->outer[plane].count);
+        grid->centre[plane] = level_of(task, plane, pass->centre[plane].sum / pass->centre[plane].count);
     }
-    double *level = grid->cells;
-    for (int cell = 0; cell < down->cell_count * grid->zones.x.cell_count; cell++)
-        for (int plane = 0; plane < grid->plane_count; plane++, level++)
-            *level = reduce_level(task, plane, *level);
     if (pass->ob_means) {
         grid->ob_rows = pool_zeroed(&grid->pool, down->cell_count, sizeof(double));
         for (int row = 0; row < down->cell_count; row++)
@@ -397,9 +366,7 @@ static void finish(const struct pass *pass)
                 grid->ob_rows[row] +=
                     pass->ob_means[y] * task->units_per_count / (down->edges[row + 1] - down->edges[row]);
     }
-    finish_spots(grid, task);
-    if (task->finds_defects)
-        finish_defect_data(grid, task);
+    levels_finish(grid, task);
 }
 
 static void survey_cell_row(struct pass *pass, int cell_row)

@@ -28,12 +28,6 @@ struct reduction {
     bool black_is_known;
 };
 
-/* From counts to the signal's unit above black, once that is known. */
-static inline double reduce_level(const struct reduction *task, int plane, double counts)
-{
-    return (counts - task->black[plane]) * task->units_per_count;
-}
-
 /* The columns of the rear optical black, or of the dummy bits, that are safe to use. May be empty. */
 struct span reduce_ob_columns(const struct profile *profile, const struct layout *layout);
 struct span reduce_dummy_columns(const struct profile *profile, const struct layout *layout);

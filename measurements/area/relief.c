@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "measurements/area/levels.h"
 #include "measurements/area/scatter.h"
 
 static const double strong_mark_sigmas = 6;
@@ -17,13 +18,13 @@ static const double most_marked_share = 0.125;
 double relief_scale(const struct relief *relief, double shading)
 {
     /* Where hardly any light arrives, a fraction of it would be a fraction of noise. */
-    return relief->task->finds_stains ? fmax(shading, relief->task->profile->method.flaw_floor) : 1;
+    return relief->is_lit ? fmax(shading, relief->task->profile->method.flaw_floor) : 1;
 }
 
 double relief_floor(const struct relief *relief, double shading)
 {
     const struct method_settings *method = &relief->task->profile->method;
-    const double of_light = relief->task->finds_stains ? method->flaw_fraction * shading : 0;
+    const double of_light = relief->is_lit ? method->flaw_fraction * shading : 0;
     return of_light > method->flaw_floor ? of_light : method->flaw_floor;
 }
 
@@ -84,7 +85,7 @@ double relief_contrast(const struct relief *relief, struct place place)
     const int plane = relief_plane(relief, place);
     const float *pixels = relief->survey->uneven[cell];
     const double shading = pixels ? relief_shading(relief, place) : shading_of_cell(relief, cell, plane);
-    const double level = pixels ? reduce_level(relief->task, plane, pixels[index_in_cell(relief, place)])
+    const double level = pixels ? level_of(relief->task, plane, pixels[index_in_cell(relief, place)])
                                 : relief->grid->cells[(size_t)cell * relief->grid->plane_count + plane];
     return (level - shading) / relief_scale(relief, shading);
 }
@@ -199,7 +200,7 @@ static int *cells_of_pixels(struct pool *pool, const struct axis *axis)
 struct relief relief_of(const struct reduction *task, const struct grid *grid, struct survey *survey)
 {
     const struct zones *zones = &grid->zones;
-    struct relief relief = {.task = task, .grid = grid, .survey = survey};
+    struct relief relief = {.task = task, .grid = grid, .survey = survey, .is_lit = task->finds_stains};
     relief.marks =
         pool_zeroed(&relief.pool, (size_t)zones->x.cell_count * zones->y.cell_count, sizeof(int8_t *));
     relief.cell_of_x = cells_of_pixels(&relief.pool, &zones->x);
@@ -209,9 +210,9 @@ struct relief relief_of(const struct reduction *task, const struct grid *grid, s
             scatter_sigma(survey->steps[plane], survey->step_count) / M_SQRT2 * task->units_per_count;
         const double floor = relief_floor(&relief, grid->average[plane]);
         struct shading *shading = &relief.shading[plane];
-        *shading = shading_of(grid, plane, task->finds_stains, least_step_share * floor);
+        *shading = shading_of(grid, plane, relief.is_lit, least_step_share * floor);
         /* Light so rough that no surface fits it must not hide its own flaws. */
-        if (task->finds_stains)
+        if (relief.is_lit)
             shading->misfit = fmin(shading->misfit, most_misfit_share * floor);
         mark_plane(&relief, plane);
     }

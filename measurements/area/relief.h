@@ -16,6 +16,7 @@ struct relief {
     const struct reduction *task;
     const struct grid *grid;
     struct survey *survey;
+    bool is_lit;
 
     struct shading shading[MAX_PLANES];
     double noise[MAX_PLANES]; /* of one pixel */
