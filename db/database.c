@@ -246,7 +246,7 @@ void database_disconnect(struct database *database)
     sqlite3_close(database->sqlite);
     database->sqlite = NULL;
     database->cached_count = 0;
-    database->wal_inode = 0;
+    database->inode = database->wal_inode = 0;
 }
 
 struct database *database_open(const char *path, enum database_access access, struct error *error)

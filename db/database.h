@@ -19,8 +19,8 @@ struct database {
     const char *path;
     enum database_access access;
     sqlite3 *sqlite;
-    uint64_t wal_inode;
-    const char *notice; /* what its user should be told of a move; whoever tells it clears it */
+    uint64_t inode, wal_inode; /* of a log that is watched for a move; otherwise 0 */
+    const char *notice;        /* what its user should be told of a move; whoever tells it clears it */
     struct cached_statement {
         const char *sql;
         sqlite3_stmt *statement;

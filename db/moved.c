@@ -37,6 +37,7 @@ static void unlock_folder(int folder)
 
 void moved_start_watching(struct database *database)
 {
+    database->inode = inode_of(database->path);
     database->wal_inode = inode_of(sqlite3_filename_wal(sqlite3_db_filename(database->sqlite, "main")));
 }
 
@@ -112,8 +113,9 @@ static bool mend(struct database *database, struct pool *pool, struct error *err
 {
     const char *file = pool_text(pool, sqlite3_db_filename(database->sqlite, "main"));
     const char *spare = pool_format(pool, "%s.%s", file, record_new_uuid(pool));
+    const bool has_folder = folder_create(path_folder(pool, file), error);
     const int lock = lock_folder(pool, file);
-    const bool is_copied = let_go(database, pool, file, spare, error);
+    const bool is_copied = has_folder && let_go(database, pool, file, spare, error);
     unlock_folder(lock);
     if (!is_copied)
         return FAIL_WITHIN(error, "the log %s was moved while in use; put it back", database->path);
@@ -129,6 +131,11 @@ bool database_follow(struct database *database, struct error *error)
         return reconnect(database, error);
     if (!has_moved(database))
         return true;
+    /* The working folder was renamed, and the path still leads to the log. */
+    if (inode_of(database->path) == database->inode) {
+        database_disconnect(database);
+        return reconnect(database, error);
+    }
     struct pool pool = {0};
     const bool ok = mend(database, &pool, error);
     pool_free(&pool);

@@ -22,7 +22,7 @@ int unit_add_functions(sqlite3 *sqlite);
 /* Conditions on a row with those two columns. `serial` and `case_matters` are SQL. */
 #define SAME_SERIAL_SQL(serial, case_matters) \
     "serial_key = serial_key(" serial ") AND (NOT " case_matters " OR serial_form = serial_form(" serial ")" \
-                                                                                                         ")"
+    ")"
 
 /* A run that says something of its unit. An ERROR or ABORTED one does not, and supersedes nothing. */
 #define IS_JUDGED_SQL "verdict IN ('PASS', 'FAIL')"

@@ -6,10 +6,10 @@
 #include "db/load.h"
 #include "limits/judge.h"
 
-struct kept_run kept_run_of(struct record *record, bool is_cut_short)
+struct kept_run kept_run_of(const struct record *record, bool is_cut_short)
 {
     struct kept_run kept = {
-        .uuid = record->original_uuid ? record->original_uuid : record->uuid,
+        .uuid = record->uuid,
         .kind = record->kind,
         .measured_us = record->measured_us,
         .outcome = is_cut_short ? KEPT_CUT_SHORT : KEPT_FINISHED,

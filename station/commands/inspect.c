@@ -1,5 +1,6 @@
 #include "base/clock.h"
 #include "base/interrupt.h"
+#include "db/history.h"
 #include "reports/standing.h"
 #include "reports/terminal.h"
 #include "station/commands/commands.h"
@@ -25,7 +26,23 @@ static void tell_standing(const struct journal *journal, struct record *record)
         terminal_complain(caveat);
 }
 
-static enum exit_status judge_folder(struct inspection *inspection, struct journal *journal, bool as_json)
+/* A live station has its trust to say this. */
+static void tell_of_clock(const struct journal *journal, struct record *record)
+{
+    struct log_time latest;
+    struct error error;
+    if (record->run == 0 || !history_latest_time(journal->database, record->station, &latest, &error))
+        return;
+    if (latest.own_s > clock_parse_utc_s(clock_utc_now().text) + CLOCK_SLACK_S)
+        terminal_complain(pool_format(
+            &record->pool,
+            "the clock is behind this station's runs, which reach %.16s UTC; set it, or if it is right "
+            "say so with `pixgauge db clock --by NAME`",
+            clock_utc_of_us((int64_t)(latest.own_s * 1e6)).text));
+}
+
+static enum exit_status judge_folder(struct inspection *inspection, struct journal *journal, bool is_first,
+                                     bool as_json)
 {
     const double started_s = clock_monotonic_s();
     const struct capture *capture = &inspection->capture;
@@ -39,6 +56,8 @@ static enum exit_status judge_folder(struct inspection *inspection, struct journ
     journal_conclude(journal, &record);
     const enum exit_status status = journal_show(&record, as_json);
     tell_standing(journal, &record);
+    if (is_first)
+        tell_of_clock(journal, &record);
     record_free(&record);
     return status;
 }
@@ -66,7 +85,7 @@ static enum exit_status inspect(const void *values, struct operands folders)
         if (i > 0 && !options->json)
             putchar('\n');
         status = exit_status_worse(status, inspection_open(&inspection, &request, &error)
-                                               ? judge_folder(&inspection, &journal, options->json)
+                                               ? judge_folder(&inspection, &journal, i == 0, options->json)
                                                : command_fail(&error));
         inspection_close(&inspection);
     }

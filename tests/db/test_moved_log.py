@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 from support.logs import add_unit
+from support.program import Program
 from support.station import Station, simulated_rig, until
 
 CIS = ("--device", "FC2R108-6410")
@@ -57,6 +58,18 @@ def test_a_moved_log_is_put_back(pixgauge, mishap, others, after):
     scan(station, *after)
     assert "db archive" in station.communicate()[1] and station.returncode == 0
     assert (serials(pixgauge), serials(pixgauge, "moved.db")) == ("AB" + after + others, "AB")
+
+
+@pytest.mark.parametrize("from_inside, log", [(False, "data/log.db"), (True, "moved/log.db")])
+def test_so_is_one_whose_folder_was_moved(pixgauge, tmp_path, from_inside, log):
+    (tmp_path / "data").mkdir()
+    station = (Program(tmp_path / "data") if from_inside else pixgauge).start(
+        "run", *CIS, "--json", "--db", "log.db" if from_inside else log)
+    scan(station, *"AB")
+    (tmp_path / "data").rename(tmp_path / "moved")
+    scan(station, "C")
+    station.communicate()
+    assert serials(pixgauge, log) == "ABC" and (tmp_path / "data").exists() != from_inside
 
 
 def test_a_kill_after_the_move_loses_nothing_either(pixgauge):

@@ -46,12 +46,15 @@ def test_a_named_person_ends_the_reign_of_a_clock_that_was_ahead(pixgauge):
     add_at(pixgauge, "2099-01-01 00:00:00", GOOD, serial="Z")
     assert "--by" in pixgauge.refusal("db", "clock", "--by", " ")
     with at_clock(pixgauge, "2031-03-01 07:00:00"):
+        inspect = ("inspect", "unit", "--limits", "ours.csv", "--serial", "Z")
+        assert "reach 2099-01-01T00:00 UTC" in pixgauge(*inspect, status=0).stderr
         pixgauge("db", "clock", "--by", "QA", status=0)
+        assert pixgauge(*inspect, status=0).stderr == ""
     add_at(pixgauge, "08:00", GOOD)
     add_at(pixgauge, "09:00", BAD, "--db", "other.db", "--station", "S2")
     pixgauge("db", "merge", "other.db", status=0)
     assert pixgauge.json("report", "--serial", "A1")["verdict"] == "FAIL"
-    assert [run["serial"] for run in pixgauge.lines("log", "--verdict", "PASS")] == ["Z", "A1"]
+    assert [run["serial"] for run in pixgauge.lines("log", "--verdict", "PASS")] == ["Z", "Z", "Z", "A1"]
 
 
 def test_the_plan_set_last_is_in_force(pixgauge):
