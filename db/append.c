@@ -168,15 +168,11 @@ bool log_insert_start(struct database *database, struct record *record, struct e
 /* Since it began, the log may have been archived, or replaced by one in which its number is another's. */
 static bool find_start_and_finish(struct database *database, struct record *record, struct error *error)
 {
-    if (record->run != 0) {
-        struct query query = query_start(database, "SELECT run FROM run_start WHERE uuid = ?");
-        query_bind_text(&query, record->uuid);
-        query_next(&query);
-        record->run = query_whole(&query);
-        if (!query_finish(&query, error))
-            return false;
-    }
-    return log_insert_run(database, record, error);
+    struct query query = query_start(database, "SELECT run FROM run_start WHERE uuid = ?");
+    query_bind_text(&query, record->uuid);
+    query_next(&query);
+    record->run = query_whole(&query);
+    return query_finish(&query, error) && log_insert_run(database, record, error);
 }
 
 static bool transact(bool (*insert)(struct database *, struct record *, struct error *),

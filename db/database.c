@@ -216,27 +216,47 @@ static bool bring_up_to_date(struct database *database, struct error *error)
     return (!must_stay || turn_to_private_copy(database, error)) && migrate(database, error);
 }
 
-bool database_connect(struct database *database, struct error *error)
+static void clear_place(struct database *database)
 {
-    const bool may_create = database->access == DATABASE_APPEND;
-    if (!file_exists(database->path)) {
-        if (!may_create)
-            return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
-        moved_set_leftovers_aside(database);
-    }
-    if (!open_file(database, file_to_open(database), may_create ? SQLITE_OPEN_CREATE : 0, error))
+    const char *aside = moved_set_leftovers_aside(&database->pool, database->path);
+    if (aside)
+        database->notice = pool_format(
+            &database->pool,
+            "the log %s was moved or deleted without being closed, so a new one is begun; if the old one "
+            "lacks its last runs, put %s beside it, under its name and \"-wal\"",
+            database->path, aside);
+}
+
+static bool open_and_read_version(struct database *database, int64_t *version, struct error *error)
+{
+    const bool is_new = !file_exists(database->path);
+    if (is_new && database->access != DATABASE_APPEND)
+        return FAIL(error, "there is no log at %s; name one with --db or $PIXGAUGE_DB", database->path);
+    if (is_new)
+        clear_place(database);
+    if (!open_file(database, file_to_open(database), is_new ? SQLITE_OPEN_CREATE : 0, error))
         return false;
     sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
-    int64_t version = 0;
-    if (!read_version(database, &version, error))
+    if (!read_version(database, version, error))
         return false;
     sqlite3_db_config(database->sqlite, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
-    if (!database_execute(database, "PRAGMA synchronous = FULL", error) ||
-        (migration(version + 1) && !bring_up_to_date(database, error)))
-        return false;
-    if (may_create)
+    return database_execute(database, "PRAGMA synchronous = FULL", error);
+}
+
+bool database_connect(struct database *database, struct error *error)
+{
+    int64_t version = 0;
+    int lock = moved_lock_folder(&database->pool, database->path);
+    bool ok = open_and_read_version(database, &version, error);
+    if (ok && migration(version + 1)) {
+        if (version > 0)
+            moved_unlock_folder(&lock); /* its files are open, and this may take long */
+        ok = bring_up_to_date(database, error);
+    }
+    if (ok && database->access == DATABASE_APPEND)
         moved_start_watching(database);
-    return true;
+    moved_unlock_folder(&lock);
+    return ok;
 }
 
 void database_disconnect(struct database *database)

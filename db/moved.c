@@ -8,10 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/file.h"
 #include "base/output.h"
 #include "db/upkeep.h"
 #include "limits/record.h"
+
+static const double patience_s = 3;
 
 /* 0 if there is no such file. */
 static uint64_t inode_of(const char *path)
@@ -20,19 +23,22 @@ static uint64_t inode_of(const char *path)
     return stat(path, &status) == 0 ? status.st_ino : 0;
 }
 
-/* Every connection to the moved log mends it, one at a time. Closing the result unlocks. */
-static int lock_folder(struct pool *pool, const char *file)
+int moved_lock_folder(struct pool *pool, const char *file)
 {
     const int folder = open(path_folder(pool, file), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    while (folder >= 0 && flock(folder, LOCK_EX) != 0 && errno == EINTR)
-        continue;
+    /* It is held for a moment, unless by some other program, which is then no reason to stop testing. */
+    const double deadline_s = clock_monotonic_s() + patience_s;
+    while (folder >= 0 && flock(folder, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK &&
+           clock_monotonic_s() < deadline_s)
+        clock_sleep_s(0.001);
     return folder;
 }
 
-static void unlock_folder(int folder)
+void moved_unlock_folder(int *lock)
 {
-    if (folder >= 0)
-        close(folder);
+    if (*lock >= 0)
+        close(*lock);
+    *lock = -1;
 }
 
 void moved_start_watching(struct database *database)
@@ -41,23 +47,12 @@ void moved_start_watching(struct database *database)
     database->wal_inode = inode_of(sqlite3_filename_wal(sqlite3_db_filename(database->sqlite, "main")));
 }
 
-void moved_set_leftovers_aside(struct database *database)
+const char *moved_set_leftovers_aside(struct pool *pool, const char *file)
 {
-    struct pool *pool = &database->pool;
-    const char *wal = pool_format(pool, "%s-wal", database->path);
-    if (!file_exists(wal))
-        return;
-    const int lock = lock_folder(pool, database->path);
+    const char *wal = pool_format(pool, "%s-wal", file);
     const char *aside = pool_format(pool, "%s.%s", wal, record_new_uuid(pool));
-    if (!file_exists(database->path) && rename(wal, aside) == 0) {
-        unlink(pool_format(pool, "%s-shm", database->path));
-        database->notice = pool_format(
-            pool,
-            "the log %s was moved or deleted without being closed, so a new one is begun; if the old one "
-            "lacks its last runs, put %s beside it, under its name and \"-wal\"",
-            database->path, aside);
-    }
-    unlock_folder(lock);
+    unlink(pool_format(pool, "%s-shm", file));
+    return rename(wal, aside) == 0 ? aside : NULL;
 }
 
 static bool has_moved(const struct database *database)
@@ -74,17 +69,22 @@ static bool has_moved(const struct database *database)
 static bool let_go(struct database *database, struct pool *pool, const char *file, const char *spare,
                    struct error *error)
 {
-    if (!log_backup(database, spare, error))
+    if (!folder_create(path_folder(pool, file), error) || !log_backup(database, spare, error))
         return false;
     database_settle(database);
+    int lock = moved_lock_folder(pool, file);
     const char *wal = pool_format(pool, "%s-wal", file);
     if (inode_of(wal) == database->wal_inode) {
         unlink(wal);
         unlink(pool_format(pool, "%s-shm", file));
     }
     database_disconnect(database);
-    if (!file_exists(file) && rename(spare, file) == 0)
-        output_sync_folder(path_folder(pool, file));
+    if (!file_exists(file)) {
+        moved_set_leftovers_aside(pool, file); /* of a later log that was moved in its turn */
+        if (rename(spare, file) == 0)
+            output_sync_folder(path_folder(pool, file));
+    }
+    moved_unlock_folder(&lock);
     return true;
 }
 
@@ -113,11 +113,7 @@ static bool mend(struct database *database, struct pool *pool, struct error *err
 {
     const char *file = pool_text(pool, sqlite3_db_filename(database->sqlite, "main"));
     const char *spare = pool_format(pool, "%s.%s", file, record_new_uuid(pool));
-    const bool has_folder = folder_create(path_folder(pool, file), error);
-    const int lock = lock_folder(pool, file);
-    const bool is_copied = has_folder && let_go(database, pool, file, spare, error);
-    unlock_folder(lock);
-    if (!is_copied)
+    if (!let_go(database, pool, file, spare, error))
         return FAIL_WITHIN(error, "the log %s was moved while in use; put it back", database->path);
     if (reconnect(database, error) && (!file_exists(spare) || take_in(database, spare, error)))
         return true;
@@ -132,7 +128,7 @@ bool database_follow(struct database *database, struct error *error)
     if (!has_moved(database))
         return true;
     /* The working folder was renamed, and the path still leads to the log. */
-    if (inode_of(database->path) == database->inode) {
+    if (database->inode != 0 && inode_of(database->path) == database->inode) {
         database_disconnect(database);
         return reconnect(database, error);
     }

@@ -4,8 +4,14 @@
 
 #include "db/database.h"
 
-/* Once the log is open and up to date. */
+/* SQLite finds a log's three files by name, one after another, and must never pair those of two logs. So
+ * whoever opens them or changes the names holds this lock. Unlocking twice does no harm. */
+int moved_lock_folder(struct pool *pool, const char *file);
+void moved_unlock_folder(int *lock);
+
+/* Under the lock, once the log has been read. */
 void moved_start_watching(struct database *database);
 
-/* Before making a new log where another's write-ahead log may still lie, or be in use. */
-void moved_set_leftovers_aside(struct database *database);
+/* Under the lock, before putting a log where another's write-ahead log may still lie, or be in use. Gives
+ * that one's new name, or NULL. */
+const char *moved_set_leftovers_aside(struct pool *pool, const char *file);

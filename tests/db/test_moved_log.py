@@ -46,6 +46,7 @@ def replace(pixgauge):
     add_unit(pixgauge, "X", 5, "--db", "other.db")
     move(pixgauge)
     (pixgauge.folder / "other.db").rename(pixgauge.db)
+    pixgauge("log")  # as `sync --follow` would look at it
 
 
 @pytest.mark.parametrize("after", ["CD", ""])
@@ -70,6 +71,20 @@ def test_so_is_one_whose_folder_was_moved(pixgauge, tmp_path, from_inside, log):
     scan(station, "C")
     station.communicate()
     assert serials(pixgauge, log) == "ABC" and (tmp_path / "data").exists() != from_inside
+
+
+def test_a_station_that_slept_through_two_moves(pixgauge):
+    idle, busy = (pixgauge.start("run", *CIS, "--json") for _ in "12")
+    scan(idle, "A")
+    scan(busy, "B")
+    move(pixgauge)
+    scan(busy, *"CDE")
+    move(pixgauge)
+    scan(idle, "F")
+    scan(busy, "G")
+    for station in (idle, busy):
+        station.communicate()
+    assert (serials(pixgauge), serials(pixgauge, "moved.db")) == ("ABCDEFG", "ABCDE")
 
 
 def test_a_kill_after_the_move_loses_nothing_either(pixgauge):
