@@ -106,7 +106,7 @@ function failureRow(result) {
 
 // The picture whose caption starts with the scene that a test is taken from.
 /** @type {[RegExp, string][]} */
-const picturesOfTests = [[/spot|defect|pixel|cluster|bad_|stain/, "defects"], [/^(d?Vd|Ud)/, "dark"], [/^MTF/, "mtf"], [/^SH/, "shading"],
+const picturesOfTests = [[/spot|defect|pixel|cluster|bad_|stain|patch|streak/, "defects"], [/^(d?Vd|Ud)/, "dark"], [/^MTF/, "mtf"], [/^SH/, "shading"],
   [/^(LED|T_)/, "LED"], [/./, "white"], [/./, "flat"]];
 
 /** @param {Json} run @param {string} test */
