@@ -109,3 +109,12 @@ def test_a_table_saved_under_nearly_its_name_is_not_passed_over(pixgauge, unit, 
 def test_a_broken_link_is_not_passed_over(pixgauge, unit, copied):
     (pixgauge.folder / f"ours/{CIS}.mono.csv").symlink_to("unmounted/limits.csv")
     assert "cannot open" in pixgauge.refusal("inspect", unit, *copied)
+
+
+def test_a_built_in_table_that_stands_in_is_named(pixgauge, unit, copied):
+    pixgauge.write(f"ours/{CIS}.color.csv", f"{HEADER}\nIDD,,1,mA")
+    name = f"built-in table {CIS}.mono.csv, as ours/{CIS}.mono.csv is missing"
+    assert name in pixgauge("run", *copied, "--serial", "A", status=0).stderr
+    assert pixgauge.inspect(unit, *copied)["limits_origin"] == name
+    table = pixgauge.write(f"ours/{CIS}.mono.csv", f"{HEADER}\nIDD,,60,mA")
+    assert pixgauge.inspect(unit, *copied)["limits_origin"] == str(table.resolve())

@@ -32,6 +32,8 @@ def tests_in(path):
 
 admission = tests_in("station/test_admission")
 bench = tests_in("station/test_emulated_rig")
+history = tests_in("db/test_one_history")
+kept = tests_in("db/test_kept_folders")
 limits = tests_in("limits/test_vanishing_limits")
 over_time = tests_in("station/test_trust_over_time")
 power = tests_in("station/test_power")
@@ -54,6 +56,12 @@ HOURS = over_time("a_check_lasts_for_its_hours")
 RESET = over_time("a_clock_that_is_reset_does_not_clear_an_overdue_calibration")
 FAR_BEHIND = over_time("a_clock_far_behind_the_log_stops_only_a_station_whose_rules_need_it")
 KNOWN_BAD = trust("a_known_bad_unit_must_fail_as_known")
+OWN_STATION = over_time("a_check_holds_for_its_own_station_and_mode")
+MERGED_CHECKS = over_time("an_older_log_that_is_merged_in_neither_clears_a_failed_check_nor_ages_a_good_one")
+CASES = admission("an_error_uses_no_attempt_and_a_profile_may_tell_cases_apart")
+SPELLINGS = admission("no_spelling_or_mode_gets_round_the_attempts")
+MERGED = history("logs_merge_in_any_order")
+SEQUENCE = history("sequence_outranks_clocks_even_after_a_merge")
 ORDER_OF_POWER = bench("the_order_of_power_and_heat")
 READ_BACK = power("the_supplys_volts_are_read_back")
 REFUSED_START = power("a_start_that_is_refused_still_makes_the_rig_safe")
@@ -133,6 +141,45 @@ TRUST = [
                                      over_time("a_shift_from_the_future_is_not_taken_up"))),
 ]
 
+ORDERING = [
+    *in_file(
+        "db/history.c",
+        ("another station's check counts", '"station IS ?1 AND device', '"device', OWN_STATION),
+        ("another mode's check counts", "AND mode IS ?3 AND source", "AND source", OWN_STATION),
+        ("checks go by run number", '"ORDER BY " LATEST_OF_UNIT_FIRST_SQL', '"ORDER BY run DESC"', MERGED_CHECKS),
+        ("checks go by the clock", '"ORDER BY " LATEST_OF_UNIT_FIRST_SQL', '"ORDER BY started_utc DESC"',
+         over_time("a_check_that_fails_after_the_clock_was_set_back_is_the_last")),
+        ("units since a check go by run number", "logged_us > checks.logged_us AND kind", "run > checks.run AND kind", MERGED_CHECKS),
+        ("an aborted check counts", "kind = 'reference' AND verdict <> 'ABORTED'", "kind = 'reference'",
+         over_time("an_aborted_check_changes_nothing")),
+        ("a kept folder is a check", " AND original_uuid IS NULL", "", over_time("inspecting_a_checks_frames_does_not_renew_it")),
+        ("each mode has its own attempts", "AND (source = 'sim') = ?6", "AND mode IS ?3 AND (source = 'sim') = ?6", SPELLINGS),
+        ("each spelling has its own attempts", 'SAME_SERIAL_SQL("?5", "?7")', '"serial = ?5 AND ?7 NOT NULL"', SPELLINGS),
+        ("an ERROR uses an attempt", 'IS_JUDGED_SQL " UNION "', '"1 UNION "', CASES)),
+    *in_file("station/sequences/tester.c", ("case never matters", "= like.serial_case_matters", "= false", CASES)),
+    *in_file(
+        "db/order.c",
+        ("a unit's runs go by the clock", "later_of(clock_us, later_of(unit_us, archived_us) + 1)", "clock_us", SEQUENCE),
+        ("a unit's runs ignore the clock", "later_of(clock_us, later_of(unit_us, archived_us) + 1)", "later_of(unit_us, archived_us) + 1",
+         history("a_named_person_ends_the_reign_of_a_clock_that_was_ahead")),
+        ("a clock behind its log is believed", "later_of(shown_us, query_whole(&query))", "shown_us + 0 * query_whole(&query)",
+         history("a_clock_behind_its_log_is_not_trusted_against_another_log")),
+        ("the log forgets its latest time", "WHERE latest_us < ?2", "", RESET),
+        ("old frames are new again", "if (record->measured_us == 0)", "", kept("old_frames_do_not_supersede_a_later_failure"))),
+    *in_file(
+        "db/order.h",
+        ("no time order across stations", '"logged_us, uuid"', '"run"',
+         "tests/reports/test_order_across_stations.py::test_a_lots_units_are_in_the_order_of_time"),
+        ("the log lists runs by number", '"logged_us DESC, uuid DESC"', '"run DESC"', MERGED),
+        ("a unit's latest is the last logged", '"measured_us DESC, " NEWEST', "NEWEST",
+         kept("old_frames_do_not_supersede_a_later_failure"))),
+    *in_file(
+        "db/lot.c",
+        ("a lot takes a unit's runs as logged", "if (a->measured_us != b->measured_us)", "if (false)",
+         kept("old_frames_do_not_supersede_a_later_failure")),
+        ("a lot takes a unit's first verdict", "unit.last = runs[i];", "unit.last = unit.first;", SEQUENCE)),
+]
+
 POWER = [
     *in_file(
         "fixtures/rigs/power.c",
@@ -176,4 +223,4 @@ LIMITS = [
                                   limits("an_empty_cell_does_not_cancel_a_built_in_limit"))),
 ]
 
-MUTANTS = ADMISSION + TRUST + POWER + LIMITS
+MUTANTS = ADMISSION + TRUST + ORDERING + POWER + LIMITS

@@ -36,6 +36,14 @@ def test_no_spelling_or_mode_gets_round_the_attempts(pixgauge):
         assert station.refusal("a1") == "no_attempts_left"
 
 
+def test_an_error_uses_no_attempt_and_a_profile_may_tell_cases_apart(pixgauge):
+    profile = (ROOT / f"devices/profiles/{PART}.ini").read_text()
+    pixgauge.write("cased.ini", profile.replace("[device]", "[device]\nserial_case_matters = yes"))
+    simulated_rig(pixgauge, "cis", "[trust]\nmax_attempts = 1\n[reference GOLD]")
+    runs = pixgauge.lines("run", *CIS[:2], "--device", "cased.ini", stdin="A1\ngold\nGOLD\nA1\na1\na1\n")
+    assert [run["verdict"] for run in runs] == ["ERROR", "ERROR", "PASS", "PASS", "PASS", "ERROR"]
+
+
 def test_the_screen_allows_three_confirmed_attempts(pixgauge):
     simulated_rig(pixgauge, "cis")
     with Station(pixgauge, *CIS) as station:

@@ -55,7 +55,10 @@ def test_a_check_lasts_for_its_hours(pixgauge):
 def test_a_check_dated_in_the_future_does_not_count(pixgauge):
     simulated_rig(pixgauge, "cis", EVERY_8_H)
     scan(pixgauge, "2035-03-01 06:00:00", "GOLD")
+    with at_clock(pixgauge, "2025-03-01 06:00:00"):
+        pixgauge("db", "clock", "--by", "QA", status=0)
     assert "GOLD is due" in scan(pixgauge, "2025-03-01 06:01:00", "A")[0]
+    assert scan(pixgauge, "2025-03-01 06:02:00", "GOLD", "A") == [None, None]
 
 
 def test_a_clock_that_is_reset_does_not_clear_an_overdue_calibration(pixgauge):
@@ -82,3 +85,31 @@ def test_a_shift_from_the_future_is_not_taken_up(pixgauge):
         pass
     with Station(pixgauge, *CIS) as station:
         assert station.call("/api/state")[1]["operator"] is None
+
+
+def test_an_older_log_that_is_merged_in_neither_clears_a_failed_check_nor_ages_a_good_one(pixgauge):
+    rules = "[trust]\ncheck_every_units = 2\n[reference GOLD]\n"
+    simulated_rig(pixgauge, "cis", rules)
+    scan(pixgauge, "2025-03-01 06:00:00", "GOLD", "A", "B", more=("--db", "old.db"))
+    scan(pixgauge, "2025-03-01 07:00:00", "GOLD", more=("--db", "good.db"))
+    simulated_rig(pixgauge, "cis", rules + "IDD = 1 +- 0.1")
+    scan(pixgauge, "2025-03-01 07:00:00", "GOLD", more=("--db", "failed.db"))
+    for log in ("good.db", "failed.db"):
+        pixgauge("db", "merge", "old.db", "--db", log, status=0)
+    assert scan(pixgauge, "2025-03-01 08:00:00", "C", more=("--db", "good.db")) == [None]
+    assert "failed its last check" in scan(pixgauge, "2025-03-01 08:00:00", "C", more=("--db", "failed.db"))[0]
+
+
+def test_a_check_that_fails_after_the_clock_was_set_back_is_the_last(pixgauge):
+    simulated_rig(pixgauge, "cis", "[reference GOLD]")
+    scan(pixgauge, "2025-03-01 07:00:00", "GOLD")
+    simulated_rig(pixgauge, "cis", "[reference GOLD]\nIDD = 1 +- 0.1")
+    assert "failed its last check" in scan(pixgauge, "2025-03-01 06:58:00", "GOLD", "A")[1]
+
+
+def test_inspecting_a_checks_frames_does_not_renew_it(pixgauge):
+    simulated_rig(pixgauge, "cis", EVERY_8_H)
+    scan(pixgauge, "2025-03-01 06:00:00", "GOLD", more=("--keep", "kept"))
+    with at_clock(pixgauge, "2025-03-01 13:00:00"):
+        assert pixgauge.inspect(next((pixgauge.folder / "kept").iterdir()), status=0)["kind"] == "reference"
+    assert "GOLD is due" in scan(pixgauge, "2025-03-01 15:00:00", "A")[0]
