@@ -36,7 +36,7 @@ class Screen:
         for field in fields:
             self.type(field)
         self.confirm()
-        until(lambda: not self.read(dialog, "open") and self.driver.switch_to.active_element.get_attribute("id") == "scan")
+        until(lambda: not self.read(dialog, "open") and self.read("scan", "ownerDocument.activeElement.id") == "scan")
 
     def click(self, name):
         self.driver.find_element("id", name).click()
