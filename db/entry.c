@@ -5,7 +5,7 @@
 #include "db/seal.h"
 
 #define ENTRY_TABLE(table, subject, columns, marks) \
-    .name = table, \
+    .name = (table), \
     .insert = "INSERT INTO " table " (uuid, logged_us, " columns ") SELECT ?1, ?2, " marks \
               " WHERE NOT EXISTS (SELECT 1 FROM " table " WHERE uuid = ?1)", \
     .latest_of_subject = "SELECT max(logged_us) FROM " table " WHERE " subject " IS ?", \

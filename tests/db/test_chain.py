@@ -27,7 +27,6 @@ def sound_log(tmp_path_factory):
     pixgauge("lot", "L1", "--lot-size", 8, "--aql", 6.5, status=0)
     add_unit(pixgauge, "X", None)
     pixgauge("run", "--device", "FC2R108-6410", "--serial", "A", "--override-by", "QA", "--override-reason", "why", status=0)
-    pixgauge("dispose", "X", "--lot", "L1", "--as", "nonconforming", "--by", "QA", "--reason", "why", status=0)
     pixgauge("db", "check", status=0)
     return pixgauge.db
 
@@ -35,6 +34,8 @@ def sound_log(tmp_path_factory):
 @pytest.mark.parametrize("edit, finding", EDITS)
 def test_an_edit_is_found_and_goes_no_further(pixgauge, sound_log, edit, finding):
     shutil.copy(sound_log, pixgauge.db)
+    if "disposition" in edit:
+        pixgauge("dispose", "X", "--lot", "L1", "--as", "nonconforming", "--by", "QA", "--reason", "why", status=0)
     for statement in edit.split(";"):
         pixgauge.sql(statement)
     assert finding in pixgauge("db", "check", status=1).stdout
