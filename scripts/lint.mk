@@ -1,6 +1,6 @@
 # `make lint` and `make format`.
 
-C_FILES := $(sort $(shell find $(FOLDERS) tests -name '*.[ch]'))
+C_FILES := $(sort $(shell find $(FOLDERS) tests -name '*.[ch]' ! -path 'tests/released/*'))
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 SCRIPTS := .ci/run $(wildcard scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh)
 

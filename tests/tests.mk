@@ -7,7 +7,7 @@ TEST_PROGRAMS := $(UNIT_TESTS) $(BUILD)/tests/emulator $(BUILD)/tests/pty_shim.s
 	$(BUILD)/tests/failing_malloc.so $(BUILD)/tests/bench/helper
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-programs test-sanitized bench fuzz
+.PHONY: test test-programs test-sanitized bench fuzz mutate
 
 test:
 	@scripts/need.sh build test
@@ -24,6 +24,10 @@ bench:
 	@scripts/need.sh build test
 	@$(MAKE) -s -j$(JOBS) all $(BUILD)/tests/bench/helper $(BUILD)/tests/bench/floor
 	@PIXGAUGE_BUILD=$(BUILD) PYTHONPATH=tests PYTHONDONTWRITEBYTECODE=1 $(PYTHON) tests/bench/bench.py $(BENCH)
+
+mutate:
+	@scripts/need.sh build test
+	$(PYTHON) -B tests/mutation/mutate.py $(MUTANTS)
 
 # Clang alone objects to NULL + 0, the end of an empty list. gcc's sanitized tests keep the rest of that check.
 FUZZ_S ?= 180

@@ -17,6 +17,7 @@ seed() {
 cp "$source"/limits/tables/*.csv "$source"/fixtures/rigs/*.csv corpus/limits
 cp "$source"/devices/profiles/*.ini "$source"/fixtures/rigs/*.ini corpus/ini
 cp "$source"/tests/released/*/tables/manifest.json corpus/tables
+PYTHONPATH="$source/tests" /usr/bin/python3 -B "$source/tests/fuzz/image_seeds.py" corpus/images
 seed images 'P5 2 2 65535\n12345678P5 1 1 9\n\01' 'P2\n# c\n2 2\n255\n1 2 3 4\n' 'a;b\r\n1,5;2\r\n3;4\r\n' '0123456789abcdef'
 seed limits 'test;min;max;unit;guard\nSg;"1,5";<2;V;0,1\nLag;;0.5%;%;\n'
 seed ini '[trust]\ncheck_every_h=8\n[reference A]\nSg=4 +- 2%\nfails=Lag\n[meter]\ndriver=sim\ncalibration_due=2030-01-01\n'

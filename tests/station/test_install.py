@@ -18,6 +18,6 @@ def test_the_installed_program_finds_its_modules_and_has_its_manual(pixgauge, tm
                               capture_output=True, text=True, env=pixgauge.env).stdout.split()
 
     assert completed("ins") == ["inspect"]
-    assert completed("db", "") == ["check", "backup", "merge"]
+    assert completed("db", "") == ["check", "backup", "archive", "merge", "clock"]
     assert completed("db", "check", "--hea") == ["--head"]
     assert completed("run", "--device", "ICX2") == ["ICX205AK"]
