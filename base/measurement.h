@@ -16,13 +16,31 @@ struct temperature_rule {
     double celsius;
 };
 
-#define LOWER_BOUND_NOTE "a lower bound: the scene is clipped"
+/* How the note of a lower bound begins. */
+#define LOWER_BOUND_NOTE "a lower bound: "
+
+/* What a value would be had its conditions been just the specified ones. Where the two fall on different
+ * sides of a limit, neither decides. */
+struct other_value {
+    double value;
+    const char *reason; /* NULL if there is none */
+};
+
+/* Says which pixels are outside some bounds, either of which may be NAN. Its words may be NULL. */
+struct locator {
+    const char *(*find)(void *context, int test, double least, double most); /* NULL if there are no places */
+    void *context;
+    int test;
+};
 
 /* The zero value is a test that was not run. */
 struct measurement {
     bool attempted;      /* its scenes or its reading were supplied */
     bool has_value;      /* otherwise `note` says why not */
-    bool is_lower_bound; /* the true value may be higher */
+    bool is_lower_bound; /* the true value may be higher, and `note` says why */
+    bool is_impossible;  /* a reading that no unit gives, which even an optional limit does not overlook */
     double value;
     const char *note;
+    struct other_value as_specified;
+    struct locator locator;
 };

@@ -31,11 +31,20 @@ static enum status status_of(const struct limit_row *row, const struct measureme
         return STATUS_MISSING;
     if (!row || !bounds_exist(&row->limits))
         return STATUS_INFO;
+    const struct other_value *other = &measurement->as_specified;
+    if (other->reason &&
+        bounds_admit(&row->limits, other->value) != bounds_admit(&row->limits, measurement->value))
+        return STATUS_MISSING;
     enum status status = bounds_admit(&row->limits, measurement->value) ? STATUS_PASS : STATUS_FAIL;
     if (measurement->is_lower_bound)
         status = judge_lower_bound(&row->limits, measurement->value);
     return status == STATUS_PASS && !bounds_admit(&row->warnings, measurement->value) ? STATUS_MARGINAL
                                                                                       : status;
+}
+
+static const char *places_of(const struct locator *locator, const struct bounds *bounds)
+{
+    return locator->find(locator->context, locator->test, bound_value(bounds->min), bound_value(bounds->max));
 }
 
 struct result judge_measurement(const struct limit_table *table, const struct limit_row *row,
@@ -54,12 +63,20 @@ struct result judge_measurement(const struct limit_table *table, const struct li
         result.required = row->required;
         result.bin = row->bin;
     }
+    if (row && measurement->locator.find &&
+        (result.status == STATUS_FAIL || result.status == STATUS_MARGINAL))
+        result.note =
+            places_of(&measurement->locator, result.status == STATUS_FAIL ? &row->limits : &row->warnings);
     if (result.status != STATUS_MISSING)
         return result;
     result.value = NAN;
-    if (measurement->is_lower_bound && measurement->has_value)
-        result.note = "the scene is clipped, and the lower bound that it gives does not settle the limit; "
-                      "lower the gain";
+    /* A row may be optional for lack of an instrument, but that does not excuse a value that may well fail.
+     */
+    result.required |=
+        bounds_exist(&result.limits) &&
+        (measurement->is_impossible || (measurement->has_value && measurement->as_specified.reason));
+    if (measurement->has_value && measurement->as_specified.reason && !measurement->is_lower_bound)
+        result.note = measurement->as_specified.reason;
     else if (!result.note)
         result.note = measurement->attempted ? "the result is not finite; measure it again" : "not measured";
     return result;

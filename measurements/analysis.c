@@ -3,7 +3,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+#include "measurements/cis/places.h"
 #include "measurements/conditions.h"
+
+/* SCPI instruments give 9.9E37 for a value beyond their range, and 9.91E37 for none. */
+static const double overload = 9e37;
 
 struct analysis *analysis_create(const struct plan *plan, const struct signal *signal)
 {
@@ -18,6 +22,7 @@ static void forget(struct scene *scene)
 {
     if (!scene->supplied)
         return;
+    outline_free(&scene->outline);
     audit_free(&scene->audit);
     grid_free(&scene->grid);
     frame_free(&scene->black_frame.frame);
@@ -28,6 +33,7 @@ static void forget(struct scene *scene)
 
 void analysis_drop_scene(struct analysis *analysis, int scene)
 {
+    analysis->is_reviewed[scene] = false;
     forget(&analysis->scenes[scene]);
 }
 
@@ -56,6 +62,7 @@ bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_sourc
 
 void analysis_doubt_scene(struct analysis *analysis, int scene, const char *why)
 {
+    analysis->is_reviewed[scene] = false;
     error_format(&analysis->scenes[scene].problem, "%s", why);
 }
 
@@ -77,31 +84,155 @@ static bool all_supplied(const struct analysis *analysis, scene_set scenes)
     return true;
 }
 
+static bool review(struct analysis *analysis, struct error *fault)
+{
+    struct error unused;
+    analysis->caveat = NULL;
+    for (int id = 0; id < MAX_SCENES; id++) {
+        struct scene *scene = &analysis->scenes[id];
+        scene->is_sound = scene->supplied && conditions_scene_is_sound(analysis, id, true, &unused);
+        scene->doubt.message[0] = '\0';
+        scene->shortfall = NULL;
+    }
+    for (int id = 0; id < MAX_SCENES; id++)
+        if (analysis->scenes[id].audit.miscoded.message[0])
+            return FAIL(fault, "%s", analysis->scenes[id].audit.miscoded.message);
+    return analysis->plan->family->review(analysis, fault);
+}
+
+const char *analysis_fault(struct analysis *analysis)
+{
+    bool is_current = true;
+    for (int id = 0; id < MAX_SCENES; id++) {
+        is_current &= analysis->is_reviewed[id];
+        analysis->is_reviewed[id] = true;
+    }
+    if (!is_current && review(analysis, &analysis->fault))
+        analysis->fault.message[0] = '\0';
+    return analysis->fault.message[0] ? analysis->fault.message : NULL;
+}
+
+static bool reading_is_possible(const struct analysis *analysis, int test, struct error *why)
+{
+    const struct profile *profile = analysis->profile;
+    const double value = analysis->readings[test].value;
+    if (fabs(value) >= overload)
+        return FAIL(why,
+                    "%g is a meter's sign for an overload, not a reading; choose a higher range, and measure "
+                    "it again",
+                    value);
+    const bool is_condemned = analysis->readings[plan_find_test(analysis->plan, "dead")].value > 0;
+    if (test != plan_find_test(analysis->plan, "IDD") || is_condemned)
+        return true;
+    if (value < 0)
+        return FAIL(
+            why, "%g mA is below zero, so the meter's leads are reversed; correct them, and measure it again",
+            value);
+    return profile->supply_count == 0 || value >= profile->supplies[0].min_current_ma ||
+           FAIL(why,
+                "%g mA is less than the %g mA that a working unit draws; check that it is in mA, and that "
+                "the unit was powered",
+                value, profile->supplies[0].min_current_ma);
+}
+
+static struct measurement take_reading(struct analysis *analysis, int test)
+{
+    struct error why;
+    if (!analysis->readings[test].attempted)
+        return (struct measurement){.note =
+                                        "no reading; take it with an instrument, or add it under [readings]"};
+    if (!analysis->readings[test].has_value || reading_is_possible(analysis, test, &why))
+        return analysis->readings[test];
+    return (struct measurement){
+        .attempted = true, .is_impossible = true, .note = pool_text(&analysis->pool, why.message)};
+}
+
+static double at_specified_temperature(const struct analysis *analysis, const struct test_spec *spec,
+                                       struct temperature_rule rule, double value, struct error *why)
+{
+    const int scene = __builtin_ctz(spec->scenes);
+    const double wanted_c = conditions_temperature_c(analysis->plan, spec, scene, rule);
+    const double stated_c = analysis->scenes[scene].conditions.temperature_c;
+    const double scaled = value * exp2((wanted_c - stated_c) / analysis->profile->conditions.dark_doubling_c);
+    error_format(why,
+                 "%.4g %s at %g C would be %.4g at %g C, on the other side of the limit; capture %s again, "
+                 "nearer to %g C",
+                 value, signal_unit(&analysis->signal), stated_c, scaled, wanted_c,
+                 analysis->plan->scenes[scene].name, wanted_c);
+    return scaled;
+}
+
+static const char *locate(void *context, int test, double least, double most)
+{
+    struct analysis *analysis = context;
+    return places_beyond(&analysis->pool, analysis, &analysis->plan->tests[test],
+                         (struct extent){least, most});
+}
+
+static void annotate(struct analysis *analysis, int test, struct temperature_rule temperature,
+                     const struct allowance *allowance, struct measurement *result)
+{
+    const struct test_spec *spec = &analysis->plan->tests[test];
+    struct error why;
+    double specified =
+        spec->as_specified ? spec->as_specified(analysis, spec->variant, result->value, &why) : NAN;
+    if (spec->flags & TEST_DOUBLES_WITH_HEAT)
+        specified = at_specified_temperature(analysis, spec, temperature, result->value, &why);
+    if (!isnan(specified) && specified != result->value)
+        result->as_specified = (struct other_value){specified, pool_text(&analysis->pool, why.message)};
+    if (spec->by_pixel)
+        result->locator = (struct locator){locate, analysis, test};
+
+    result->is_lower_bound = allowance->is_lower_bound;
+    if (allowance->is_lower_bound)
+        result->note = pool_format(&analysis->pool, LOWER_BOUND_NOTE "%s", allowance->shortfall.message);
+    else if (spec->remark)
+        result->note = spec->remark(analysis, spec->variant, &analysis->pool);
+    if (!result->note && allowance->is_clamped)
+        result->note = "dark is clamped at black, so defects fainter than the clamp are not seen";
+    if (!result->note && !spec->unit)
+        result->note = analysis->caveat;
+}
+
 struct measurement analysis_measure(struct analysis *analysis, int test, struct temperature_rule temperature)
 {
     const struct test_spec *spec = &analysis->plan->tests[test];
-    if (!spec->value) {
-        if (analysis->readings[test].attempted)
-            return analysis->readings[test];
-        return (struct measurement){.note =
-                                        "no reading; take it with an instrument, or add it under [readings]"};
-    }
-    struct measurement result = {.attempted = all_supplied(analysis, spec->scenes)};
+    if (!spec->value)
+        return take_reading(analysis, test);
+    const bool is_optional = spec->flags & TEST_WHERE_POSSIBLE;
+    struct measurement result = {.attempted = !is_optional && all_supplied(analysis, spec->scenes)};
+    struct allowance allowance;
     struct error why;
-    if (!conditions_hold(analysis, spec, temperature, &result.is_lower_bound, &why)) {
+    if (analysis_fault(analysis)) {
+        result.note = pool_text(&analysis->pool, analysis->fault.message);
+        return result;
+    }
+    if (!conditions_hold(analysis, spec, temperature, &allowance, &why)) {
         result.note = pool_text(&analysis->pool, why.message);
         return result;
     }
     result.value = spec->value(analysis, spec->variant);
     result.has_value = isfinite(result.value);
-    if (!result.has_value)
+    result.attempted |= result.has_value;
+    if (result.has_value)
+        annotate(analysis, test, temperature, &allowance, &result);
+    else
         result.note =
             "a level that it divides by is not positive; check that the light was on, and for dead pixels";
-    else if (result.is_lower_bound)
-        result.note = LOWER_BOUND_NOTE;
-    else if (spec->remark)
-        result.note = spec->remark(analysis, spec->variant, &analysis->pool);
     return result;
+}
+
+struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene, double black_counts)
+{
+    const struct scene_spec *spec = &analysis->plan->scenes[scene];
+    return (struct audit_rule){
+        .settings = &analysis->profile->conditions,
+        .signal = &analysis->signal,
+        .black_counts = black_counts,
+        .is_lit = spec->setup.light != LIGHT_OFF,
+        .is_series = spec->is_series,
+        .has_bars = spec->setup.target == TARGET_MTF,
+    };
 }
 
 int analysis_resolve(const struct analysis *analysis, int scene)

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "measurements/area/lines.h"
+#include "measurements/area/outline.h"
 #include "measurements/area/reduce.h"
 #include "measurements/area/stains.h"
 #include "measurements/cis/line.h"
@@ -13,11 +14,20 @@ struct scene {
     bool supplied;
     struct scene_conditions conditions;
     struct audit audit;
-    struct error problem; /* why it gives no values; empty if it does */
+    struct error problem;   /* why it gives no values; empty if it does */
+    size_t repeats;         /* frames or lines */
+    size_t blinking_pixels; /* of a dark scene */
+
+    /* From the review, which is made afresh when any scene has changed. */
+    bool is_sound;         /* in itself, clipping aside */
+    struct error doubt;    /* why it is not what its name says; empty if it is */
+    const char *shortfall; /* why its values are only lower bounds; may be NULL */
 
     struct grid grid;               /* area sensors */
     struct black_frame black_frame; /* their black scenes */
-    int black_scene;                /* the one that was subtracted, or NO_SCENE */
+    struct outline outline;
+    bool has_black_columns;
+    int black_scene;        /* the one that was subtracted, or NO_SCENE */
     double *line_excess[2]; /* where it is searched for defects: by enum line_direction, as lines_find() */
     struct stain_list stains;
     struct camera_scene camera; /* CMOS sensors */
@@ -31,6 +41,10 @@ struct analysis {
     struct signal signal;
     struct scene scenes[MAX_SCENES];
     struct measurement readings[MAX_TESTS];
+
+    bool is_reviewed[MAX_SCENES]; /* one for each, since scenes are added from several threads */
+    struct error fault;           /* of the whole capture */
+    const char *caveat;           /* for every level that is measured; may be NULL */
 };
 
 /* The plan must outlast it. */
@@ -53,10 +67,17 @@ void analysis_drop_scene(struct analysis *analysis, int scene);
 /* NAN records a reading that could not be taken. The note may be NULL. */
 void analysis_set_reading(struct analysis *analysis, int test, double value, const char *note);
 
+/* What is wrong with the capture as a whole, such as its geometry or coding; or NULL. No frame then gives a
+ * value, and the unit cannot be judged. */
+const char *analysis_fault(struct analysis *analysis);
+
 /* Checks the test's conditions and works out its value. The note lasts as long as the analysis. */
 struct measurement analysis_measure(struct analysis *analysis, int test, struct temperature_rule temperature);
 
 /* For the families' formulas. */
+
+/* How a scene's audit is concluded. `black_counts` is as stored, or NAN for a scene that is black itself. */
+struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene, double black_counts);
 
 /* The scene itself, or its stand-in. */
 int analysis_resolve(const struct analysis *analysis, int scene);

@@ -1,5 +1,7 @@
 #include "measurements/average.h"
 
+#include <string.h>
+
 #include "base/bounds.h"
 
 /* Leaves open_count as it was after the last frame. */
@@ -35,6 +37,8 @@ static bool open_batch(struct average *average, struct error *error)
         if (!open_next(average, error))
             return false;
     }
+    for (int i = 0; average->frame_count > 1 && i < average->open_count; i++)
+        average->intakes[i].purpose = INTAKE_REPEAT;
     return true;
 }
 
@@ -45,12 +49,31 @@ static void close_batch(struct average *average)
     average->open_count = 0;
 }
 
-static bool add_rows(struct average *average, int first_intake, float *total, struct error *error)
+static void prepare_extremes(struct average *average, size_t rows)
 {
-    for (int i = first_intake; i < average->open_count; i++) {
-        if (!intake_row(&average->intakes[i], &average->region, average->scratch, error))
+    const size_t count = rows * average->width;
+    if (!average->blinks || average->open_count < 2)
+        return;
+    average->lows = pool_zeroed(&average->pool, 2 * count, sizeof(float));
+    average->highs = average->lows + count;
+}
+
+/* Adds a row of each open frame to `total`, which the first frame of all replaces. */
+static bool add_rows(struct average *average, bool is_first_batch, float *total, size_t offset,
+                     struct error *error)
+{
+    const size_t row_bytes = (size_t)average->width * sizeof *total;
+    for (int i = 0; i < average->open_count; i++) {
+        const bool is_first = is_first_batch && i == 0;
+        if (!intake_row(&average->intakes[i], &average->region, is_first ? total : average->scratch, error))
             return false;
-        average->kernels->add(total, average->scratch, average->width);
+        if (!is_first)
+            average->kernels->add(total, average->scratch, average->width);
+        if (average->lows && is_first)
+            memcpy(average->highs + offset, memcpy(average->lows + offset, total, row_bytes), row_bytes);
+        else if (average->lows)
+            average->kernels->widen(average->lows + offset, average->highs + offset, average->scratch,
+                                    average->width);
     }
     return true;
 }
@@ -58,10 +81,10 @@ static bool add_rows(struct average *average, int first_intake, float *total, st
 static bool stack_all(struct average *average, struct error *error)
 {
     average->stacked = pool_zeroed(&average->pool, (size_t)average->width * average->height, sizeof(float));
-    while (average->open_count > 0) {
+    for (bool is_first = true; average->open_count > 0; is_first = false) {
         for (int row = 0; row < average->height; row++) {
-            const size_t y = intake_next_y(&average->intakes[0]);
-            if (!add_rows(average, 0, average->stacked + y * average->width, error))
+            const size_t offset = (size_t)intake_next_y(&average->intakes[0]) * average->width;
+            if (!add_rows(average, is_first, average->stacked + offset, offset, error))
                 return false;
         }
         close_batch(average);
@@ -69,6 +92,24 @@ static bool stack_all(struct average *average, struct error *error)
             return false;
     }
     return true;
+}
+
+static void look_for_blinks(struct average *average, int y, const float *means)
+{
+    const size_t offset = average->stacked ? (size_t)y * average->width : 0;
+    float *lows = average->lows + offset;
+    float *highs = average->highs + offset;
+    const bool is_inverted = average->signal->inverted;
+    if (is_inverted) {
+        average->kernels->divide(lows, -1, average->width);
+        average->kernels->divide(highs, -1, average->width);
+    }
+    blinks_add_row(average->blinks, (struct blink_row){.lows = is_inverted ? highs : lows,
+                                                       .highs = is_inverted ? lows : highs,
+                                                       .means = means,
+                                                       .columns = average->region.columns[0],
+                                                       .y = y,
+                                                       .repeats = (int)average->frame_count});
 }
 
 bool average_open(struct average *average, struct frame_source *source, const struct signal *signal,
@@ -87,17 +128,22 @@ bool average_open(struct average *average, struct frame_source *source, const st
 bool average_row(struct average *average, float *out, struct error *error)
 {
     const bool must_stack = average->open_count == MAX_SIDE_BY_SIDE || average->signal->flip & FLIP_Y;
+    if (average->next_row == 0)
+        prepare_extremes(average, must_stack ? average->height : 1);
     if (average->next_row == 0 && must_stack && !stack_all(average, error))
         return false;
-    const size_t y = average->next_row++;
+    const int y = average->next_row++;
     if (average->stacked)
-        average->kernels->decode(SAMPLE_F32, average->stacked + y * average->width, average->width, out);
-    else if (!intake_row(&average->intakes[0], &average->region, out, error) ||
-             !add_rows(average, 1, out, error))
+        memcpy(out, average->stacked + (size_t)y * average->width, (size_t)average->width * sizeof *out);
+    else if (!add_rows(average, true, out, 0, error))
         return false;
     const float divisor = (float)average->frame_count * (average->signal->inverted ? -1.0F : 1.0F);
     if (divisor != 1)
         average->kernels->divide(out, divisor, average->width);
+    if (average->outline)
+        outline_add_row(average->outline, y, out);
+    if (average->lows && span_holds(average->region.rows, y))
+        look_for_blinks(average, y, out);
     return true;
 }
 

@@ -3,14 +3,20 @@
  * added up in one frame. */
 #pragma once
 
+#include "measurements/area/outline.h"
+#include "measurements/blinks.h"
 #include "measurements/intake.h"
 
 enum { MAX_SIDE_BY_SIDE = 32 };
 
 struct average {
     int width, height;
-    const char *name;     /* of the first frame */
-    struct region region; /* the caller sets it before the first row */
+    const char *name; /* of the first frame */
+
+    /* The caller sets these before the first row. The last two may be NULL. */
+    struct region region;
+    struct outline *outline;
+    struct blinks *blinks;
 
     struct pool pool;
     struct frame_source *source;
@@ -22,6 +28,7 @@ struct average {
     size_t frame_count;
     float *scratch;
     float *stacked;
+    float *lows, *highs; /* of each pixel, for the blinks: one row, or as many as are stacked */
     int next_row;
 };
 
@@ -31,5 +38,5 @@ MUST_CHECK bool average_open(struct average *average, struct frame_source *sourc
 
 MUST_CHECK bool average_row(struct average *average, float *out, struct error *error);
 
-/* Completes the audit. */
+/* Adds the last frames to the audit. It may be called twice. */
 void average_close(struct average *average);

@@ -2,48 +2,44 @@
 
 #include <math.h>
 
-static bool conditions_scene_is_clipped(const struct analysis *analysis, int scene)
+static bool is_clipped_at(const struct analysis *analysis, int scene, int end)
 {
-    const struct audit *audit = &analysis->scenes[scene].audit;
-    return (double)audit->clipped_samples >
-           analysis->profile->conditions.clipped_fraction * (double)audit->measured_samples;
+    return audit_clipped_share(&analysis->scenes[scene].audit, end) >
+           analysis->profile->conditions.clipped_fraction;
 }
 
-/* In such a scene, a frame that is saturated all over is no sign of a stuck grabber. */
-static bool spans_all_codes(const struct plan *plan, int scene)
+static int dark_end(const struct analysis *analysis)
 {
-    for (int test = 0; test < plan->test_count; test++)
-        if (plan->tests[test].flags & TEST_SPANS_ALL_CODES && plan->tests[test].scenes & SCENE(scene))
-            return true;
-    return false;
+    return analysis->signal.inverted ? END_HIGH : END_LOW;
 }
 
-static bool frames_are_sound(const struct analysis *analysis, int id, bool takes_clipping, struct error *why)
+static int bright_end(const struct analysis *analysis)
+{
+    return analysis->signal.inverted ? END_LOW : END_HIGH;
+}
+
+static bool is_unclipped(const struct analysis *analysis, int scene, struct error *why)
+{
+    return audit_is_unclipped(&analysis->scenes[scene].audit, analysis->profile->conditions.clipped_fraction,
+                              why);
+}
+
+static bool frames_are_sound(const struct analysis *analysis, int id, struct error *why)
 {
     const struct scene *scene = &analysis->scenes[id];
-    const struct audit *audit = &scene->audit;
-    const char *name = analysis->plan->scenes[id].name;
+    const struct scene_spec *specs = analysis->plan->scenes;
     if (!scene->supplied)
-        return FAIL(why, "there is no %s scene; capture it as %s.pgm, .png, .tif or the like", name, name);
+        return FAIL(why, "there is no %s scene; capture it as %s.pgm, .png, .tif or the like%s%s",
+                    specs[id].name, specs[id].name, scene->problem.message[0] ? ". " : "",
+                    scene->problem.message);
     if (scene->problem.message[0])
         return FAIL(why, "%s", scene->problem.message);
-    if (audit->has_non_finite)
-        return FAIL(why, "%s has samples that are not finite; capture it again", name);
-    if (audit->exceeds_bits)
-        return FAIL(why, "%s reaches %.0f counts, which %d bits cannot hold; correct bits, or the byte order",
-                    name, audit->max_counts, analysis->signal.bits);
-    if (audit->has_constant_frame && !(spans_all_codes(analysis->plan, id) && audit->clipped_samples > 0))
-        return FAIL(
-            why, "a frame of %s is one constant value; check for a stuck grabber and capture it again", name);
+    if (!audit_passed(&scene->audit, why))
+        return false;
     for (int other = 0; other < MAX_SCENES; other++)
-        if (other != id && audits_share_a_frame(audit, &analysis->scenes[other].audit))
+        if (other != id && audits_share_a_frame(&scene->audit, &analysis->scenes[other].audit))
             return FAIL(why, "%s and %s are the same frames; capture each scene anew",
-                        analysis->plan->scenes[id < other ? id : other].name,
-                        analysis->plan->scenes[id < other ? other : id].name);
-    if (!takes_clipping && conditions_scene_is_clipped(analysis, id))
-        return FAIL(
-            why, "%s is clipped: %.2g %% of its samples are at zero or full scale; adjust the gain or offset",
-            name, percent((double)audit->clipped_samples, (double)audit->measured_samples));
+                        specs[id < other ? id : other].name, specs[id < other ? other : id].name);
     return true;
 }
 
@@ -51,8 +47,37 @@ bool conditions_scene_is_sound(const struct analysis *analysis, int scene, bool 
                                struct error *why)
 {
     const int black = analysis->scenes[scene].black_scene;
-    return frames_are_sound(analysis, scene, takes_clipping, why) &&
-           (black == NO_SCENE || frames_are_sound(analysis, black, false, why));
+    if (!frames_are_sound(analysis, scene, why) || (!takes_clipping && !is_unclipped(analysis, scene, why)))
+        return false;
+    if (black == NO_SCENE)
+        return true;
+    const bool is_only_clamped = takes_clipping && !is_clipped_at(analysis, black, bright_end(analysis));
+    return frames_are_sound(analysis, black, why) && (is_only_clamped || is_unclipped(analysis, black, why));
+}
+
+static bool is_undoubted(const struct analysis *analysis, int scene, struct error *why)
+{
+    const struct error *own = &analysis->scenes[scene].doubt;
+    const struct error *doubt =
+        own->message[0] ? own : &analysis->scenes[analysis->scenes[scene].black_scene].doubt;
+    return !doubt->message[0] || FAIL(why, "%s", doubt->message);
+}
+
+/* Defects stand out above a black clamp, and in the dark clipping can only hide some of them. */
+static bool allows_its_clipping(const struct analysis *analysis, const struct test_spec *test, int scene,
+                                struct allowance *allowance, struct error *why)
+{
+    const bool is_dark = analysis->plan->scenes[scene].setup.light == LIGHT_OFF;
+    if (test->flags & TEST_SPANS_ALL_CODES || !is_clipped_at(analysis, scene, ENDS))
+        return true;
+    if (test->flags & TEST_COUNTS_DEFECTS && !is_clipped_at(analysis, scene, bright_end(analysis))) {
+        allowance->is_clamped |= is_dark && is_clipped_at(analysis, scene, dark_end(analysis));
+        return true;
+    }
+    if (!(test->flags & TEST_TAKES_CLIPPING) && !is_dark)
+        return is_unclipped(analysis, scene, why);
+    allowance->is_lower_bound = !is_unclipped(analysis, scene, &allowance->shortfall);
+    return true;
 }
 
 static bool uses_hot_scene(const struct plan *plan, const struct test_spec *test)
@@ -97,7 +122,7 @@ static bool is_at_temperature(const struct analysis *analysis, const struct test
 }
 
 bool conditions_hold(const struct analysis *analysis, const struct test_spec *test,
-                     struct temperature_rule temperature, bool *clipped, struct error *why)
+                     struct temperature_rule temperature, struct allowance *allowance, struct error *why)
 {
     int scenes[MAX_SCENES];
     int count = 0;
@@ -106,16 +131,27 @@ bool conditions_hold(const struct analysis *analysis, const struct test_spec *te
             scenes[count++] = analysis_resolve(analysis, scene);
 
     /* All must be sound first, since a family's check may compare one scene with another. */
-    *clipped = false;
-    for (int i = 0; i < count; i++) {
-        if (!conditions_scene_is_sound(analysis, scenes[i],
-                                       test->flags & (TEST_TAKES_CLIPPING | TEST_SPANS_ALL_CODES), why))
-            return false;
-        *clipped |= test->flags & TEST_TAKES_CLIPPING && conditions_scene_is_clipped(analysis, scenes[i]);
-    }
+    const bool may_clip = test->flags & (TEST_TAKES_CLIPPING | TEST_SPANS_ALL_CODES | TEST_COUNTS_DEFECTS);
+    allowance->is_lower_bound = allowance->is_clamped = false;
     for (int i = 0; i < count; i++)
+        if (!conditions_scene_is_sound(analysis, scenes[i], may_clip, why) ||
+            !allows_its_clipping(analysis, test, scenes[i], allowance, why))
+            return false;
+    for (int i = 0; i < count; i++)
+        if (!is_undoubted(analysis, scenes[i], why))
+            return false;
+    for (int i = 0; i < count; i++) {
         if (!analysis->plan->family->check(analysis, test, scenes[i], why) ||
             !is_at_temperature(analysis, test, scenes[i], temperature, why))
             return false;
+        if (test->flags & TEST_NEEDS_REPEATS && analysis->scenes[scenes[i]].repeats < 2)
+            return FAIL(why, "%s needs two different frames or lines to show noise; capture a repeat",
+                        analysis->plan->scenes[scenes[i]].name);
+        const char *shortfall = analysis->scenes[scenes[i]].shortfall;
+        if (shortfall && !allowance->is_lower_bound) {
+            allowance->is_lower_bound = true;
+            error_format(&allowance->shortfall, "%s", shortfall);
+        }
+    }
     return true;
 }

@@ -3,9 +3,17 @@
 
 #include "measurements/analysis.h"
 
-/* All that a test needs of its scenes. *clipped says that it takes clipping, and met some. */
+/* What is amiss with a test's scenes, though not enough to leave it without a value. */
+struct allowance {
+    bool is_clamped;        /* a dark scene is cut off at black */
+    bool is_lower_bound;    /* the true value may be higher, */
+    struct error shortfall; /* and why */
+};
+
+/* All that a test needs of its scenes, once the analysis has been reviewed. */
 MUST_CHECK bool conditions_hold(const struct analysis *analysis, const struct test_spec *test,
-                                struct temperature_rule temperature, bool *clipped, struct error *why);
+                                struct temperature_rule temperature, struct allowance *allowance,
+                                struct error *why);
 
 /* That a scene was supplied, that its frames are sound and its own, and likewise its black scene. */
 MUST_CHECK bool conditions_scene_is_sound(const struct analysis *analysis, int scene, bool takes_clipping,

@@ -9,7 +9,7 @@
 #include "devices/profile.h"
 #include "devices/setup.h"
 
-enum { MAX_SCENES = 32, MAX_TESTS = 80, NO_SCENE = 0 };
+enum { MAX_SCENES = 32, MAX_TESTS = 96, NO_SCENE = 0 };
 
 /* A set of scenes, by their family's numbers for them. */
 typedef uint32_t scene_set;
@@ -21,7 +21,8 @@ struct scene_spec {
     const char *name; /* NULL where this part has no such scene */
     const char *how;  /* to set it up, for a person */
     struct scene_setup setup;
-    int stand_in; /* the scene to use if this one is absent */
+    int stand_in;   /* the scene to use if this one is absent */
+    bool is_series; /* its frames are at different levels, and so are no repeats */
 
     /* Area sensors only. */
     bool is_black;       /* there to be subtracted from others */
@@ -40,6 +41,9 @@ enum test_flag {
     TEST_NEEDS_REPEATS = 1 << 7,   /* it compares two frames */
     TEST_SPANS_ALL_CODES = 1 << 8, /* its frames are meant to run from dark to saturated */
     TEST_OF_TABLES = 1 << 6,       /* it tells of the unit's calibration tables */
+    TEST_WHERE_POSSIBLE = 1 << 12, /* frames that cannot give it are no attempt at it */
+    TEST_NEEDS_DREF = 1 << 14,
+    TEST_DOUBLES_WITH_HEAT = 1 << 13, /* as dark current does */
 };
 
 struct test_spec {
@@ -57,6 +61,12 @@ struct test_spec {
     /* May be NULL, and may give NULL. */
     const char *(*remark)(const struct analysis *analysis, int variant, struct pool *pool);
     double own_max;
+
+    /* Both may be NULL. The first gives what the value would be had its scenes been just as specified, with
+     * why they are not; or NAN. The second gives the value that each pixel of a line sensor would have by
+     * itself. */
+    double (*as_specified)(const struct analysis *analysis, int variant, double value, struct error *why);
+    void (*by_pixel)(const struct analysis *analysis, int variant, double *values);
 };
 
 struct plan {
@@ -76,6 +86,9 @@ struct sensor_family {
     /* False for frames that cannot be read or are the wrong size. */
     bool (*reduce)(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error);
 
+    /* Holds the scenes against each other, and may doubt some. False for a fault of the whole capture. */
+    bool (*review)(struct analysis *analysis, struct error *fault);
+
     /* The family's own conditions on a scene that a test uses. */
     bool (*check)(const struct analysis *analysis, const struct test_spec *test, int scene,
                   struct error *why);
@@ -89,6 +102,9 @@ void plan_free(struct plan *plan);
 /* For a family's describe(). */
 struct test_spec *plan_add_test(struct plan *plan, struct test_spec test);
 void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t count);
+
+/* `dark_noise`, unless the family has one already, and `blinking_pixels`. */
+void plan_add_temporal_tests(struct plan *plan, int dark_scene, int noise_number);
 
 /* Those of one calibration table; a line sensor has one for each colour. */
 void plan_add_table_tests(struct plan *plan, const char *colour, int number_offset);

@@ -94,7 +94,8 @@ static void print_notes(const struct terminal *terminal, const struct record *re
         const struct result *first = record->results;
         while (first < result && !share_a_note(first, result))
             first++;
-        if (!result->note || first < result)
+        /* A fault of the whole capture is every result's note, and the verdict gives it. */
+        if (!result->note || first < result || (record->fault && strstr(record->fault, result->note)))
             continue;
         struct buffer line = {0};
         for (const struct result *other = result; other < end; other++)

@@ -154,6 +154,8 @@ void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool n
 {
     const struct limit_table *table = &recipe->table;
     bool attempted = false;
+    if (analysis_fault(analysis))
+        record_fault(record, analysis_fault(analysis));
     for (size_t i = 0; i < table->row_count; i++) {
         struct result result = judge_test(recipe, analysis, table->rows[i].test, &attempted);
         if (skipped_note && !attempted)

@@ -57,7 +57,8 @@ static bool choose_black(struct analysis *analysis, int id, const struct average
     reduction->black_columns = spec->black_is_dummy
                                    ? reduce_dummy_columns(analysis->profile, &reduction->layout)
                                    : reduce_ob_columns(analysis->profile, &reduction->layout);
-    if (reduction->black_columns.end > 0)
+    scene->has_black_columns = reduction->black_columns.end > 0;
+    if (scene->has_black_columns)
         return true;
     reduction->black_is_known = true;
     for (size_t i = 0; i < COUNT_OF(spec->black_scenes); i++) {
@@ -100,6 +101,35 @@ static bool start_again(struct average *average, const struct layout *layout, st
             FAIL(error, "%s changed while it was read; inspect it again", average->name));
 }
 
+/* The pass also draws the scene's outline, and in the dark looks for blinking pixels. */
+static bool make_pass(struct analysis *analysis, int id, struct reduction *reduction, struct average *average,
+                      bool *settled, struct error *error)
+{
+    struct scene *scene = &analysis->scenes[id];
+    struct blinks blinks =
+        blinks_start(&analysis->profile->method, average->intakes[0].stream->format.type != SAMPLE_F32);
+    outline_free(&scene->outline);
+    scene->outline = outline_create(&reduction->layout);
+    average->outline = &scene->outline;
+    average->blinks = id == SCENE_DARK ? &blinks : NULL;
+    const bool ok = reduce_scene(reduction, average, &scene->grid, settled, error);
+    average->blinks = NULL;
+    scene->blinking_pixels = blinks_finish(&blinks);
+    return ok;
+}
+
+/* In counts that rise with light. */
+static double mean_black(const struct analysis *analysis, const struct scene *scene)
+{
+    if (scene->black_scene != NO_SCENE)
+        return audit_texture(&analysis->scenes[scene->black_scene].audit).level *
+               (analysis->signal.inverted ? -1 : 1);
+    double sum = 0;
+    for (int plane = 0; plane < scene->grid.plane_count; plane++)
+        sum += scene->grid.black[plane];
+    return sum / scene->grid.plane_count / signal_units_per_count(&analysis->signal);
+}
+
 static bool reduce_frames(struct analysis *analysis, int id, struct average *average, struct error *error)
 {
     const struct scene_spec *spec = &analysis->plan->scenes[id];
@@ -125,12 +155,12 @@ static bool reduce_frames(struct analysis *analysis, int id, struct average *ave
         return true;
     }
     bool settled = false;
-    if (!reduce_scene(&reduction, average, &scene->grid, &settled, error))
+    if (!make_pass(analysis, id, &reduction, average, &settled, error))
         return false;
     if (!settled) {
         grid_free(&scene->grid);
         if (!start_again(average, &reduction.layout, error) ||
-            !reduce_scene(&reduction, average, &scene->grid, &settled, error))
+            !make_pass(analysis, id, &reduction, average, &settled, error))
             return false;
     }
     if (spec->finds_defects)
@@ -138,13 +168,20 @@ static bool reduce_frames(struct analysis *analysis, int id, struct average *ave
     return true;
 }
 
-bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error)
+bool area_reduce(struct analysis *analysis, int id, struct frame_source *frames, struct error *error)
 {
+    struct scene *scene = &analysis->scenes[id];
     struct average average;
-    const bool ok =
-        average_open(&average, frames, &analysis->signal, &analysis->scenes[scene].audit, error) &&
-        reduce_frames(analysis, scene, &average, error);
+    const bool ok = average_open(&average, frames, &analysis->signal, &scene->audit, error) &&
+                    reduce_frames(analysis, id, &average, error);
     average_close(&average);
+    const bool has_black = ok && scene->grid.cells && !analysis->plan->scenes[id].is_black;
+    scene->outline.black = has_black ? mean_black(analysis, scene) : 0;
+    scene->repeats = scene->audit.frames;
+    audit_conclude(
+        &scene->audit,
+        analysis_audit_rule(analysis, id,
+                            has_black ? scene->outline.black * (analysis->signal.inverted ? -1 : 1) : NAN));
     return ok;
 }
 
@@ -168,10 +205,26 @@ bool area_check_level(const struct analysis *analysis, int scene, struct channel
     if (isnan(standard) && !isnan(settings->standard_level_mv))
         return FAIL(why, "%s cannot be checked against the standard level of %g mV; state mv_per_count", name,
                     settings->standard_level_mv);
-    if (fabs(level - standard) > settings->level_tolerance * standard)
+    /* A unit that is dead over much of its area must not pass for a dim lamp. */
+    const struct extent cells = grid_extent(analysis_grid(analysis, scene), channel, ZONE_OUTER);
+    const bool is_partly_dead = cells.min < cells.max / 2 && level < standard &&
+                                cells.max > (1 - settings->level_tolerance) * standard;
+    if (fabs(level - standard) > settings->level_tolerance * standard && !is_partly_dead)
         return FAIL(why,
                     "%s averages %.4g %s, more than %g %% from the standard level of %g %s; adjust the light",
                     name, level, unit, settings->level_tolerance * 100, standard, unit);
     return level > 0 ||
            FAIL(why, "%s averages %.4g %s, which is not positive; turn the light on", name, level, unit);
+}
+
+bool area_check_lit(const struct analysis *analysis, int scene, struct error *why)
+{
+    const struct channel all = channel_of_all(analysis->profile);
+    const struct scene *flat = &analysis->scenes[SCENE_FLAT];
+    const double flat_level = flat->is_sound ? grid_average(&flat->grid, all) : 0;
+    const double least = analysis->profile->conditions.colour_floor_fraction;
+    const double level = grid_average(analysis_grid(analysis, scene), all);
+    return flat_level <= analysis->profile->method.spot_floor || level >= least * flat_level ||
+           FAIL(why, "%s averages %.2g %% of flat, under %g %%, so the light was off; capture it lit",
+                audit_label(&analysis->scenes[scene].audit).text, percent(level, flat_level), least * 100);
 }

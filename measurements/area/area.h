@@ -10,6 +10,9 @@ enum { SCENE_BIAS = 1, SCENE_UNLIT, SCENE_DARK, SCENE_FLAT, AREA_SCENES };
 MUST_CHECK bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames,
                             struct error *error);
 
+/* A sensor_family's review(). */
+MUST_CHECK bool area_review(struct analysis *analysis, struct error *fault);
+
 /* That enough of every cell is left once spots are excluded. */
 MUST_CHECK bool area_check_spots(const struct analysis *analysis, const struct test_spec *test, int scene,
                                  struct error *why);
@@ -17,5 +20,8 @@ MUST_CHECK bool area_check_spots(const struct analysis *analysis, const struct t
 /* That a channel of a scene is at the profile's standard level, if it states one. */
 MUST_CHECK bool area_check_level(const struct analysis *analysis, int scene, struct channel channel,
                                  struct error *why);
+
+/* That a scene has a fair share of the light of flat. Without a flat, a unit that sees none may be blind. */
+MUST_CHECK bool area_check_lit(const struct analysis *analysis, int scene, struct error *why);
 
 void area_add_defect_tests(struct plan *plan);

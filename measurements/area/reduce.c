@@ -345,6 +345,7 @@ static void prepare(struct pass *pass)
         .rows = shifted(zones->y.outer, task->layout.top),
         .columns = {shifted(zones->x.outer, task->layout.left), task->black_columns},
         .column_spans = 2,
+        .black = task->black_columns,
     };
 }
 

@@ -9,6 +9,7 @@ const char *const flaw_names[] = {"none", "dead", "overflow", "hot", "clipped", 
 
 enum { MEDIAN_SAMPLES = 4096 };
 static const double least_signal_to_noise = 10;
+static const double noise_allowance = 1.5; /* a weak plane has more than the mean share of noise */
 
 struct builder {
     struct pool *pool;
@@ -57,21 +58,22 @@ static void average_planes(struct builder *builder)
     builder->table->white_counts = total[0] / total[1];
 }
 
-static bool check_scene(const struct builder *builder, const struct stack *stack, const char *name,
-                        struct error *error)
+static bool check_scene(const struct builder *builder, struct stack *stack, struct error *error)
 {
-    const struct audit *audit = &stack->audit;
-    const double clipped = (double)audit->clipped_samples / (double)audit->measured_samples;
-    if (audit->has_non_finite || audit->exceeds_bits)
-        return FAIL(error,
-                    "the %s scene has samples that are not finite, or beyond its bits; capture it again",
-                    name);
-    return clipped <= builder->request->profile->conditions.clipped_fraction ||
-           FAIL(error,
-                "the %s scene is clipped: %.2g %% of its samples are at zero or full scale; adjust the "
-                "light, gain "
-                "or offset",
-                name, clipped * 100);
+    const struct profile *profile = builder->request->profile;
+    const bool is_white = stack == &builder->white;
+    const bool is_lines = profile->family == FAMILY_CIS;
+    const double black_counts = is_white ? audit_texture(&builder->dark.audit).level : NAN;
+    audit_conclude(&stack->audit, (struct audit_rule){
+                                      .settings = &profile->conditions,
+                                      .signal = builder->request->signal,
+                                      .black_counts = is_lines && is_white ? 0 : black_counts,
+                                      .is_lit = is_white,
+                                      .is_lines = is_lines,
+                                      .dropped_repeats = stack->dropped_count,
+                                  });
+    return audit_passed(&stack->audit, error) &&
+           audit_is_unclipped(&stack->audit, profile->conditions.clipped_fraction, error);
 }
 
 static bool quantise_dark(const struct builder *builder, struct error *error)
@@ -100,8 +102,7 @@ static bool check_light(const struct builder *builder, struct error *error)
                 "the white scene is dark: it is %.4g counts above the dark scene, and needs %.4g; turn the "
                 "light on, or up",
                 builder->plane_means[plane], least);
-    return !builder->white.audit.has_constant_frame ||
-           FAIL(error, "a frame of the white scene is one constant value; check for a stuck grabber");
+    return true;
 }
 
 static double typical_dark(const struct builder *builder)
@@ -179,6 +180,23 @@ static double spread_percent(const struct builder *builder, bool corrected)
     return sqrt(fmax(squares / count - sum / count * sum / count, 0)) / fmax(1 + sum / count, 0) * 100;
 }
 
+/* The frames that built the table add their noise to the held-out ones, and nothing else may make those
+ * worse. */
+static bool check_improvement(const struct builder *builder, struct error *error)
+{
+    const struct pixel_table *table = builder->table;
+    const double steady_share = fmin(builder->white.audit.noise_counts / builder->white.noise_counts, 1);
+    const double explained =
+        hypot(table->uncorrected_percent, noise_allowance * steady_share * table->noise_percent) +
+        100.0 / table->unity;
+    return !(table->residual_percent > explained) ||
+           FAIL(error,
+                "the table makes the held-out white frames worse, from %.3g %% to %.3g %% where noise "
+                "explains %.3g %%, so the light or the unit changed between them; capture the white scene "
+                "again",
+                table->uncorrected_percent, table->residual_percent, explained);
+}
+
 static bool build(struct builder *builder, struct error *error)
 {
     const struct table_request *request = builder->request;
@@ -187,7 +205,7 @@ static bool build(struct builder *builder, struct error *error)
     if (!stack_read(&builder->dark, request->dark, request->profile, request->signal, 0, error) ||
         !stack_read(&builder->white, request->white, request->profile, request->signal, request->verify_count,
                     error) ||
-        !check_scene(builder, white, "white", error) || !check_scene(builder, &builder->dark, "dark", error))
+        !check_scene(builder, &builder->white, error) || !check_scene(builder, &builder->dark, error))
         return false;
     *table = (struct pixel_table){request->colour,
                                   white->width,
@@ -218,7 +236,7 @@ static bool build(struct builder *builder, struct error *error)
                                ? white->noise_counts * sqrt(1.0 / white->count + 1.0 / white->held_count) /
                                      table->white_counts * 100
                                : NAN;
-    return true;
+    return check_improvement(builder, error);
 }
 
 bool pixel_table_build(struct pool *pool, const struct table_request *request, struct pixel_table *table,

@@ -24,6 +24,7 @@ bool pixel_reader_open(struct pixel_reader *reader, struct frame_stream *stream,
         return false;
     if (!layout_find(profile, READOUT_NORMAL, intake->width, intake->height, &reader->layout, error))
         return FAIL_WITHIN(error, "%s", stream->name);
+    intake->purpose = INTAKE_REPEAT;
     reader->width = layout->effective_width;
     reader->height = layout->effective_height;
     reader->line.samples = memory_zeroed(intake->width, sizeof(float));
@@ -37,7 +38,8 @@ float *pixel_reader_row(struct pixel_reader *reader, int *y, struct error *error
     struct line_reader *line = &reader->line;
     do {
         *y = intake_next_y(&line->intake) - reader->layout.top;
-        if (!intake_row(&line->intake, &line->region, line->samples, error))
+        if (!(is_line_sensor(reader) ? line_reader_next(line, error)
+                                     : intake_row(&line->intake, &line->region, line->samples, error)))
             return NULL;
     } while (*y < 0 || *y >= reader->height);
     const struct line_geometry *geometry = &reader->profile->line;

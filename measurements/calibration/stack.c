@@ -78,6 +78,7 @@ static bool take_frame(struct stacker *stacker, struct pixel_reader *reader, str
 {
     struct stack *stack = stacker->stack;
     stack->full_scale = reader->line.intake.full_scale;
+    reader->line.repeats = stacker->is_lines ? &stack->audit.repeats : NULL;
     for (int row = 0; row < reader->height; row++) {
         int y = 0;
         const float *pixels = pixel_reader_row(reader, &y, error);
@@ -194,6 +195,7 @@ bool stack_read(struct stack *stack, struct frame_source *source, const struct p
     allocate(&stacker);
     const bool ok = take_all(&stacker, source, profile, signal, error);
     stack->noise_counts = temporal_noise(&stacker);
+    stack->dropped_count = stacker.is_lines ? stacker.extremes / 2 : 0;
     for (size_t i = 0; ok && i < stacker.pixels; i++) {
         stack->mean[i] =
             stacker.first[i] + (float)robust_mean(&stacker, i, outlier_sigmas * stack->noise_counts);

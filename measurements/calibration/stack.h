@@ -8,11 +8,12 @@ struct stack {
     struct pool pool;
     int width, height;
     int count, held_count;
+    int dropped_count;   /* so many wholly odd repeats are surely left out */
     float *mean;         /* of the first `count` repeats */
     float *held_mean;    /* of the last `held_count`, plainly; NULL without any */
     double noise_counts; /* temporal, in one repeat; NAN from a single one */
     double full_scale;
-    struct audit audit;
+    struct audit audit; /* for the caller to conclude */
 };
 
 /* A negative `held_count` holds out a few, if there is more than one. Call stack_free() whatever the outcome.

@@ -29,5 +29,6 @@ struct channel ccd_flash_channel(const struct profile *profile);
 
 /* Parts of ccd_family. */
 void ccd_add_tests(struct plan *plan);
+MUST_CHECK bool ccd_review(struct analysis *analysis, struct error *fault);
 MUST_CHECK bool ccd_check(const struct analysis *analysis, const struct test_spec *test, int scene,
                           struct error *why);

@@ -43,6 +43,28 @@ double ccd_sensitivity(const struct analysis *analysis, int unused)
     return centre_signal(analysis) * method->sensitivity_period_s / exposure_s;
 }
 
+static const char *remark_on_exposure(const struct analysis *analysis, int scene, double assumed_s,
+                                      struct pool *pool)
+{
+    if (!isnan(analysis->scenes[scene].conditions.exposure_s) || isnan(assumed_s))
+        return NULL;
+    return pool_format(pool, "an exposure of 1/%.4g s is assumed; state exposure_s under [%s]", 1 / assumed_s,
+                       analysis->plan->scenes[scene].name);
+}
+
+const char *ccd_sensitivity_remark(const struct analysis *analysis, int unused, struct pool *pool)
+{
+    (void)unused;
+    return remark_on_exposure(analysis, SCENE_SENSITIVITY, analysis->profile->method.sensitivity_exposure_s,
+                              pool);
+}
+
+const char *ccd_dark_signal_remark(const struct analysis *analysis, int unused, struct pool *pool)
+{
+    (void)unused;
+    return remark_on_exposure(analysis, SCENE_DARK, analysis->profile->conditions.readout_period_s, pool);
+}
+
 double ccd_saturation(const struct analysis *analysis, int unused)
 {
     (void)unused;

@@ -15,6 +15,8 @@ double ccd_shading_percent(const struct analysis *analysis, int zone);
 double ccd_dark_signal(const struct analysis *analysis, int unused);
 double ccd_dark_shading(const struct analysis *analysis, int unused);
 double ccd_lag_percent(const struct analysis *analysis, int unused);
+const char *ccd_sensitivity_remark(const struct analysis *analysis, int unused, struct pool *pool);
+const char *ccd_dark_signal_remark(const struct analysis *analysis, int unused, struct pool *pool);
 const char *ccd_dark_shading_remark(const struct analysis *analysis, int unused, struct pool *pool);
 
 /* Primary colours. */

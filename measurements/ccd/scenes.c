@@ -141,4 +141,5 @@ static void describe(struct plan *plan)
     ccd_add_tests(plan);
 }
 
-const struct sensor_family ccd_family = {.describe = describe, .reduce = area_reduce, .check = ccd_check};
+const struct sensor_family ccd_family = {
+    .describe = describe, .reduce = area_reduce, .review = ccd_review, .check = ccd_check};

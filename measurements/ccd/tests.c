@@ -53,7 +53,8 @@ static void add_common_tests(struct plan *plan, const struct symbols *symbols)
     const scene_set shading = profile->method.shading_scene == SHADING_FLAT ? FLAT : SCENE(SCENE_SHADING);
     const scene_set lag = SCENE(SCENE_STROBE) | (profile->mosaic == MOSAIC_CYGM ? 0 : SCENE(SCENE_LAG));
     const struct test_spec tests[] = {
-        {symbols->sensitivity, NULL, 100, "Sensitivity", SENSITIVITY, ccd_sensitivity},
+        {symbols->sensitivity, NULL, 100, "Sensitivity", SENSITIVITY, ccd_sensitivity,
+         .remark = ccd_sensitivity_remark},
         {symbols->saturation, NULL, 200, "Saturation signal", SCENE(SCENE_SATURATION), ccd_saturation, 0,
          TEST_TAKES_CLIPPING},
         {"Sm", smear_unit, 300, "Smear", SCENE(SCENE_SMEAR) | FLAT, ccd_smear, SCENE_SMEAR},
@@ -61,9 +62,10 @@ static void add_common_tests(struct plan *plan, const struct symbols *symbols)
          ZONE_INNER},
         {symbols->outer_shading, "%", 410, "Shading in zones 0 to II'", shading, ccd_shading_percent,
          ZONE_OUTER},
-        {symbols->dark, NULL, 600, "Dark signal", DARK, ccd_dark_signal, 0, TEST_NEEDS_TRUE_DARK},
-        {symbols->dark_shading, NULL, 610, "Dark signal shading", DARK, ccd_dark_shading, 0, 0,
-         ccd_dark_shading_remark},
+        {symbols->dark, NULL, 600, "Dark signal", DARK, ccd_dark_signal,
+         .flags = TEST_NEEDS_TRUE_DARK | TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_signal_remark},
+        {symbols->dark_shading, NULL, 610, "Dark signal shading", DARK, ccd_dark_shading,
+         .flags = TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_shading_remark},
         {"Lag", "%", 800, "Lag", lag, ccd_lag_percent, 0, TEST_NEEDS_UNLIT},
 
     };
@@ -90,5 +92,6 @@ void ccd_add_tests(struct plan *plan)
         add_common_tests(plan, &mono_symbols);
     }
     area_add_defect_tests(plan);
+    plan_add_temporal_tests(plan, SCENE_DARK, 620);
     plan_add_table_tests(plan, NULL, 0);
 }

@@ -1,7 +1,8 @@
-/* The scenes, tests and conditions of a contact image sensor. */
+/* The scenes and tests of a contact image sensor. */
 #include <math.h>
 #include <string.h>
 
+#include "measurements/cis/conditions.h"
 #include "measurements/cis/formulas.h"
 
 #define DARK SCENE(SCENE_CIS_DARK)
@@ -50,18 +51,24 @@ static void add_scenes(struct plan *plan, enum led colour)
 static void add_colour_tests(struct plan *plan, enum led colour)
 {
     const scene_set white = DARK | SCENE(cis_scene(colour, TAKE_WHITE));
+    const scene_set bars = white | SCENE(cis_scene(colour, TAKE_MTF));
     const scene_set series = white | SCENE(cis_scene(colour, TAKE_HALF)) |
                              SCENE(cis_scene(colour, TAKE_QUARTER)) | SCENE(cis_scene(colour, TAKE_EIGHTH));
     const struct test_spec tests[] = {
-        {"Vpmax", NULL, 200, "White output maximum", white, cis_white_maximum},
+        {"Vpmax", NULL, 200, "White output maximum", white, cis_white_maximum,
+         .by_pixel = cis_white_by_pixel},
         {"VEp_mean", NULL, 250, "Mean white output above dark", white, cis_mean_response},
-        {"Ud_ratio", "", 300, "Ud over Vpmax", white, cis_dark_uniformity_ratio},
-        {"UEp", "%", 400, "White output uniformity", white, cis_white_uniformity_percent},
-        {"MTF", "%", 500, "Contrast of the MTF target", white | SCENE(cis_scene(colour, TAKE_MTF)),
-         cis_mtf_percent},
+        {"Ud_ratio", "", 300, "Ud over Vpmax", white, cis_dark_uniformity_ratio,
+         .by_pixel = cis_dark_ratio_by_pixel},
+        {"UEp", "%", 400, "White output uniformity", white, cis_white_uniformity_percent,
+         .by_pixel = cis_white_uniformity_by_pixel},
+        {"MTF", "%", 500, "Contrast of the MTF target", bars, cis_mtf_percent,
+         .as_specified = cis_mtf_as_specified, .by_pixel = cis_mtf_by_pixel},
+        {"MTF_fit", "%", 510, "The same, from a fitted sine", bars, cis_mtf_fit_percent,
+         .as_specified = cis_mtf_as_specified, .by_pixel = cis_mtf_fit_by_pixel},
         {"Gamma", "", 600, "Linearity", series, cis_gamma},
-        {"LU", "%", 700, "Linearity uniformity", series, cis_linearity_uniformity_percent, 0,
-         TEST_NEEDS_LINES},
+        {"LU", "%", 700, "Linearity uniformity", series, cis_linearity_uniformity_percent,
+         .flags = TEST_NEEDS_LINES, .by_pixel = cis_linearity_by_pixel},
     };
     for (size_t i = 0; i < COUNT_OF(tests); i++) {
         struct test_spec *test = plan_add_test(plan, tests[i]);
@@ -95,11 +102,15 @@ static void add_readings(struct plan *plan)
 static void describe(struct plan *plan)
 {
     static const struct test_spec dark_tests[] = {
-        {"Vdmin", NULL, 100, "Dark output minimum", DARK, cis_dark_minimum},
-        {"Ud", NULL, 110, "Dark output uniformity", DARK, cis_dark_uniformity},
+        {"Vdmin", NULL, 100, "Dark output minimum", DARK, cis_dark_minimum, .by_pixel = cis_dark_by_pixel},
+        {"Ud", NULL, 110, "Dark output uniformity", DARK, cis_dark_uniformity,
+         .by_pixel = cis_dark_uniformity_by_pixel},
+        {"Dref", NULL, 120, "Dark reference output", DARK, cis_dark_reference,
+         .flags = TEST_NEEDS_DREF | TEST_WHERE_POSSIBLE},
     };
     plan->scenes[SCENE_CIS_DARK] = (struct scene_spec){.name = "dark", .how = "All LEDs off."};
     plan_add_tests(plan, dark_tests, COUNT_OF(dark_tests));
+    plan_add_temporal_tests(plan, SCENE_CIS_DARK, 130);
     scene_set whites = DARK;
     for (enum led colour = LED_RED; colour <= LED_ALL; colour++) {
         if (!cis_has_colour(plan, colour))
@@ -118,50 +129,16 @@ static void describe(struct plan *plan)
 static bool reduce(struct analysis *analysis, int id, struct frame_source *frames, struct error *error)
 {
     struct scene *scene = &analysis->scenes[id];
-    return line_scene_reduce(&scene->line, frames, analysis->profile, &analysis->signal, &scene->audit,
-                             error);
-}
-
-static bool was_read(const struct scene *scene)
-{
-    return scene->supplied && !scene->problem.message[0];
-}
-
-/* The first pixel's clock is an assumption. If it is wrong, light shows just outside the middle block. */
-static bool pixels_are_in_place(const struct analysis *analysis, enum led colour, struct error *why)
-{
-    const struct line_geometry *geometry = &analysis->profile->line;
-    const struct condition_settings *settings = &analysis->profile->conditions;
-    const struct scene *white = &analysis->scenes[cis_scene(colour, TAKE_WHITE)];
-    const struct scene *dark = &analysis->scenes[SCENE_CIS_DARK];
-    if (!was_read(white) || !was_read(dark))
-        return true;
-    const double most =
-        fmax(settings->stray_fraction * cis_mean_response(analysis, (int)colour), settings->stray_floor);
-    for (int side = 0; side < 2; side++)
-        if (white->line.beside[side] - dark->line.beside[side] > most)
-            return FAIL(
-                why,
-                "clock %d of the middle block responds to light, so the pixels do not start at clock %d; "
-                "correct the grabber's timing, or first_pixel_clock in the profile",
-                geometry->first_pixel_clock + (side ? geometry->block_pixels : -1),
-                geometry->first_pixel_clock);
-    return true;
-}
-
-static bool check(const struct analysis *analysis, const struct test_spec *test, int scene, struct error *why)
-{
-    const int lines = analysis->scenes[scene].line.line_count;
-    const int least = analysis->profile->method.linearity_lines;
-    if (test->flags & TEST_NEEDS_LINES && lines < least)
-        return FAIL(why, "%s has %d lines; capture at least %d", analysis->plan->scenes[scene].name, lines,
-                    least);
-    /* Every test uses the dark scene, so this is asked once for each. */
-    for (enum led colour = LED_RED; scene == SCENE_CIS_DARK && colour <= LED_ALL; colour++)
-        if (!pixels_are_in_place(analysis, colour, why))
-            return false;
-    return true;
+    const struct line_request request = {
+        .profile = analysis->profile, .signal = &analysis->signal, .finds_blinks = id == SCENE_CIS_DARK};
+    const bool ok = line_scene_reduce(&scene->line, frames, request, &scene->audit, error);
+    struct audit_rule rule = analysis_audit_rule(analysis, id, 0);
+    rule.is_lines = true;
+    audit_conclude(&scene->audit, rule);
+    scene->repeats = scene->line.line_count;
+    scene->blinking_pixels = scene->line.blinking_pixels;
+    return ok;
 }
 
 const struct sensor_family cis_family = {
-    .modes = modes, .describe = describe, .reduce = reduce, .check = check};
+    .modes = modes, .describe = describe, .reduce = reduce, .review = cis_review, .check = cis_check};

@@ -6,9 +6,12 @@
 struct line_scene {
     int line_count;
     double *pixels; /* all of them, the first at 0, in the signal's unit */
-
-    /* The clocks just before and just after the middle block's pixels; NAN where a row lacks them. */
-    double beside[2];
+    double *clocks; /* [block][clock], likewise; NULL where a row holds the pixels alone */
+    double dref;    /* the blocks' mean, as digitised; NAN where the rows do not show it */
+    bool dref_has_noise;
+    int copied_lines; /* that are the line before, sample for sample */
+    size_t blinking_pixels;
+    double bar_cycles_per_px; /* of an MTF scene, from the review; not above 0 if none stands out */
 };
 
 /* The effective pixels, counted from 0. */
@@ -20,7 +23,13 @@ struct line_reader {
     const struct line_geometry *geometry;
     bool has_clocks; /* whole blocks, rather than the pixels alone */
     struct region region;
-    float *samples;
+    struct repeats
+        *repeats; /* the caller sets it for each line's sketch to join; without it, only samples are read */
+
+    /* Of the last line. */
+    float *samples; /* as stored */
+    float *pixels;  /* above Dref, rising with light */
+    double drefs[MAX_LINE_BLOCKS];
 };
 
 /* Takes over the stream, even on failure: always call line_reader_close(). */
@@ -28,10 +37,17 @@ MUST_CHECK bool line_reader_open(struct line_reader *reader, struct frame_stream
                                  const struct profile *profile, const struct signal *signal,
                                  struct error *error);
 
+MUST_CHECK bool line_reader_next(struct line_reader *reader, struct error *error);
 void line_reader_close(struct line_reader *reader, struct audit *audit);
 
-/* Averages every line of every frame. Call line_scene_free() whatever the outcome. */
+struct line_request {
+    const struct profile *profile;
+    const struct signal *signal;
+    bool finds_blinks;
+};
+
+/* Averages every line of every frame, and adds them to the audit. Call line_scene_free() whatever the
+ * outcome. */
 MUST_CHECK bool line_scene_reduce(struct line_scene *scene, struct frame_source *frames,
-                                  const struct profile *profile, const struct signal *signal,
-                                  struct audit *audit, struct error *error);
+                                  struct line_request request, struct audit *audit, struct error *error);
 void line_scene_free(struct line_scene *scene);

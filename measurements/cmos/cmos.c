@@ -26,6 +26,7 @@ static void add(struct plan *plan, int id, const char *name, enum light light, e
         .name = name, .how = how, .setup = {.light = light, .times_standard = 1, .format = format}};
     if (cmos_scene_has_grid(id) && id != SCENE_DARK)
         plan->scenes[id].black_scenes[0] = SCENE_DARK;
+    plan->scenes[id].is_series = id == SCENE_RAMP || format != PIXELS_RAW10;
     if (id == SCENE_CHART || id == SCENE_CHART_CORRECTED)
         plan->scenes[id].setup.target = TARGET_CHART;
 }
@@ -128,15 +129,14 @@ static bool shows_a_tint(const struct analysis *analysis, struct error *why)
 static bool cmos_check(const struct analysis *analysis, const struct test_spec *test, int scene,
                        struct error *why)
 {
-    const struct scene *taken = &analysis->scenes[scene];
     const char *name = analysis->plan->scenes[scene].name;
     if (cmos_scene_has_grid(scene) && !area_check_spots(analysis, test, scene, why))
         return false;
-    if (test->flags & TEST_NEEDS_REPEATS && !(taken->camera.noise_counts > 0))
-        return FAIL(why, "%s needs two different frames to show noise; capture a repeat", name);
     switch (scene) {
     case SCENE_FLAT:
         return area_check_level(analysis, scene, channel_of_standard(analysis->profile), why);
+    case SCENE_CMOS_SENSITIVITY:
+        return area_check_lit(analysis, scene, why);
     case SCENE_GAMMA_OFF:
         return gamma_is_covered(analysis, why);
     case SCENE_FIRST_FORMAT:
@@ -151,4 +151,5 @@ static bool cmos_check(const struct analysis *analysis, const struct test_spec *
     }
 }
 
-const struct sensor_family cmos_family = {.describe = describe, .reduce = cmos_reduce, .check = cmos_check};
+const struct sensor_family cmos_family = {
+    .describe = describe, .reduce = cmos_reduce, .review = area_review, .check = cmos_check};

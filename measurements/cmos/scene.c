@@ -75,6 +75,8 @@ static bool walk_raw(struct walk *walk, struct frame_stream *stream, struct audi
 {
     struct pixel_reader reader;
     bool ok = pixel_reader_open(&reader, stream, walk->analysis->profile, &walk->analysis->signal, error);
+    if (!audit)
+        intake_skip_audit(&reader.line.intake);
     for (int i = 0; ok && i < reader.height; i++) {
         int y = 0;
         const float *row = pixel_reader_row(&reader, &y, error);
@@ -182,6 +184,8 @@ bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames,
                       .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
     const bool ok = walk_frames(walk, &unpacker.source, has_grid ? NULL : &scene->audit, error);
     summarise(walk, &scene->camera);
+    if (!has_grid) /* the chart has light, so flicker is allowed for on all its level */
+        audit_conclude(&scene->audit, analysis_audit_rule(analysis, id, 0));
     free(walk->first_frame);
     free(walk);
     return ok;

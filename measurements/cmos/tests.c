@@ -210,5 +210,6 @@ void cmos_add_tests(struct plan *plan)
     if (plan->scenes[SCENE_CHART].name)
         plan_add_tests(plan, processor_tests, COUNT_OF(processor_tests));
     area_add_defect_tests(plan);
+    plan_add_temporal_tests(plan, SCENE_DARK, 210);
     plan_add_table_tests(plan, NULL, 0);
 }

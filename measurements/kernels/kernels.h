@@ -36,7 +36,15 @@ struct kernels {
     /* Converts a row. A sample that is not finite becomes 0, and the result's max NAN. */
     struct extent (*decode)(enum sample_type type, const void *samples, int count, float *out);
 
+    /* Of at least one sample. */
+    struct extent (*extent)(const float *row, int count);
+
+    /* Keeps each column's least and greatest. */
+    void (*widen)(float *lows, float *highs, const float *row, int count);
+
     void (*add)(float *total, const float *row, int count);
+    void (*accumulate)(double *total, const float *row, int count);
+    void (*offset)(const float *row, float origin, float sign, int count, float *out);
     void (*subtract)(float *total, const float *row, int count);
     void (*divide)(float *row, float divisor, int count);
 

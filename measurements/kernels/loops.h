@@ -46,6 +46,38 @@ decode_whole(enum sample_type type, const void *restrict samples, int count, flo
     return (struct extent){min, max};
 }
 
+static struct extent extent(const float *row, int count)
+{
+    float min = row[0];
+    float max = row[0];
+    int x = 0;
+    if (count >= LANES) {
+        lanes low = load(row);
+        lanes high = low;
+        for (; x + LANES <= count; x += LANES) {
+            low = lanes_min(low, load(row + x));
+            high = lanes_max(high, load(row + x));
+        }
+        for (int lane = 0; lane < LANES; lane++) {
+            min = lesser(min, low[lane]);
+            max = greater(max, high[lane]);
+        }
+    }
+    for (; x < count; x++) {
+        min = lesser(min, row[x]);
+        max = greater(max, row[x]);
+    }
+    return (struct extent){min, max};
+}
+
+static void widen(float *restrict lows, float *restrict highs, const float *restrict row, int count)
+{
+    for (int i = 0; i < count; i++) {
+        lows[i] = lesser(lows[i], row[i]);
+        highs[i] = greater(highs[i], row[i]);
+    }
+}
+
 static struct extent decode_floats(const float *restrict samples, int count, float *restrict out)
 {
     /* Beyond this a sum could overflow, so such a sample is as useless as an infinite one. */
@@ -56,26 +88,8 @@ static struct extent decode_floats(const float *restrict samples, int count, flo
         unusable |= !usable;
         out[i] = usable ? samples[i] + 0.0F : 0; /* adding 0 turns -0 into 0 */
     }
-    float min = out[0];
-    float max = out[0];
-    int x = 0;
-    if (count >= LANES) {
-        lanes low = load(out);
-        lanes high = low;
-        for (; x + LANES <= count; x += LANES) {
-            low = lanes_min(low, load(out + x));
-            high = lanes_max(high, load(out + x));
-        }
-        for (int lane = 0; lane < LANES; lane++) {
-            min = lesser(min, low[lane]);
-            max = greater(max, high[lane]);
-        }
-    }
-    for (; x < count; x++) {
-        min = lesser(min, out[x]);
-        max = greater(max, out[x]);
-    }
-    return (struct extent){min, unusable ? NAN : max};
+    const struct extent found = extent(out, count);
+    return (struct extent){found.min, unusable ? NAN : found.max};
 }
 
 static struct extent decode(enum sample_type type, const void *samples, int count, float *out)
@@ -96,6 +110,18 @@ static void add(float *restrict total, const float *restrict row, int count)
 {
     for (int i = 0; i < count; i++)
         total[i] += row[i];
+}
+
+static void accumulate(double *restrict total, const float *restrict row, int count)
+{
+    for (int i = 0; i < count; i++)
+        total[i] += row[i];
+}
+
+static void offset(const float *restrict row, float origin, float sign, int count, float *restrict out)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = (row[i] - origin) * sign;
 }
 
 static void subtract(float *restrict total, const float *restrict row, int count)
@@ -241,6 +267,7 @@ static int correct_whole(const float *restrict row, struct correction by, int co
 }
 
 #define KERNEL_LOOPS \
-    .decode = decode, .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
+    .decode = decode, .extent = extent, .widen = widen, .accumulate = accumulate, .offset = offset, \
+    .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
     .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median, .correct = correct, \
     .correct_whole = correct_whole

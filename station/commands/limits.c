@@ -112,8 +112,12 @@ static void rejudge(const struct work *work, const struct record *logged, struct
         const struct result *result = record_find_result(logged, test->name);
         struct measurement measurement = {0};
         if (result && strcmp(result->unit, test->unit) == 0)
-            measurement = (struct measurement){true, !isnan(result->value),
-                                               labels_equal(result->note, LOWER_BOUND_NOTE), result->value};
+            measurement =
+                (struct measurement){.attempted = true,
+                                     .has_value = !isnan(result->value),
+                                     .is_lower_bound = result->note && strncmp(result->note, LOWER_BOUND_NOTE,
+                                                                               strlen(LOWER_BOUND_NOTE)) == 0,
+                                     .value = result->value};
         record_add_result(again,
                           judge_measurement(&work->table, row,
                                             &(struct test_identity){test->name, test->unit, test->number},

@@ -108,7 +108,11 @@ static bool grab(struct ccd_run *ccd, int count, struct error *error)
 
 static int repeats(const struct ccd_run *ccd)
 {
-    return ccd->run->rig->instruments[ROLE_CAMERA].settings.frames;
+    const struct tester *tester = ccd->run->tester;
+    const int frames = ccd->run->rig->instruments[ROLE_CAMERA].settings.frames;
+    const bool shows_noise = ccd->scene == SCENE_DARK && (sequence_wants(tester, "dark_noise") ||
+                                                          sequence_wants(tester, "blinking_pixels"));
+    return shows_noise && frames < 2 ? 2 : frames;
 }
 
 static bool level_of_trial(struct ccd_run *ccd, struct channel channel, double *level, struct error *error)

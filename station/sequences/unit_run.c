@@ -45,7 +45,9 @@ bool unit_run_step(struct unit_run *run, const char *name, struct error *error)
 static bool analyse(struct unit_run *run, int scene, const struct burst *burst,
                     struct scene_conditions conditions, struct error *error)
 {
-    struct frame_list frames = frame_list_of(burst->frames, burst->count, run->plan->scenes[scene].name);
+    /* White mode tries each LED by itself, in scenes that its plan does not have. */
+    const char *name = run->plan->scenes[scene].name;
+    struct frame_list frames = frame_list_of(burst->frames, burst->count, name ? name : "a trial");
     return analysis_add_scene(run->analysis, scene, &frames.source, conditions, error) ||
            FAIL_WITHIN(error, "camera");
 }

@@ -27,9 +27,10 @@ def test_results_and_corrected_frames(pixgauge, tmp_path, seed):
                                        "[signal]\nblack_counts = 30\nblack_clamp = off\n")
     pixgauge.write("unit/l.csv", "test,min,max,unit\nVdt,,1e9,DN\n")
     for scene, level in (("dark", 300), ("flat", 30000), ("saturation", 64000), ("smear", 900)):
+        places = random.integers(0, width * height, 4)
         for repeat in range(1 + seed % 4):
             frame = random.normal(level, level ** 0.5 * (1 + seed % 3) / 2, (height, width))
-            frame.flat[random.integers(0, frame.size, 4)] = (1e-30, 1e9, -1e9, 3e-5) if is_float else (0, 1, 65534, 65535)
+            frame.flat[places] = (1e-30, 1e9, -1e9, 3e-5) if is_float else (0, 1, 65534, 65535)
             if is_float:
                 frame.astype("<f4").tofile(tmp_path / f"unit/{scene}_{repeat}.raw")
             else:

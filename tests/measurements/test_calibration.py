@@ -159,7 +159,7 @@ def test_a_live_ccd_makes_tables(pixgauge):
     assert run["table_residual"]["value"] < 1.1 * run["table_noise"]["value"] < run["table_uncorrected"]["value"]
 
 
-@pytest.mark.parametrize("white, message", [(WHITE * 0, "white scene is dark"), (WHITE * 8, "white scene is clipped")])
+@pytest.mark.parametrize("white, message", [(WHITE * 0, "white scene is dark"), (WHITE * 8, "white_red.pgm is clipped")])
 def test_a_white_scene_that_is_no_use(pixgauge, white, message):
     def clip(frames):
         frames["white_red"] = np.minimum(frames["white_red"], 4095 * 0.5)

@@ -69,8 +69,8 @@ def test_colour_scenes_with_the_light_off(pixgauge):
 
 
 def test_a_colour_scene_with_the_filter_out(pixgauge):
-    missing(pixgauge, "Lcg", "filter was out", scenes={"green": FLAT * [[0.54, 0.5], [0.5, 0.5]]})
-    measured(pixgauge, "Lcg", scenes={"green": FLAT * [[0.58, 0.5], [0.5, 0.5]]})
+    missing(pixgauge, "Lcg", "filter was out", scenes={"green": FLAT * [[0.5, 0.56], [0.56, 0.5]]})
+    measured(pixgauge, "Lcg", scenes={"green": FLAT * [[0.5, 0.59], [0.59, 0.5]]})
 
 
 @pytest.mark.parametrize("test, scene", [("Vdt", "dark"), ("Vsat", "saturation")])
@@ -167,7 +167,7 @@ def test_a_sample_that_is_not_finite(pixgauge, sample):
 
 
 def test_a_level_that_divides_must_be_positive(pixgauge):
-    missing(pixgauge, "Rr", "not positive", scenes={"sensitivity": [[-1, -2], [-2, -1]]})
+    missing(pixgauge, "Rr", "not positive", scenes={"sensitivity": [[-1, -2], [-2, -1]], "flat": None})
 
 
 def test_an_absent_scene(pixgauge):

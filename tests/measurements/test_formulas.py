@@ -35,7 +35,8 @@ def test_sensitivity_follows_a_stated_exposure(pixgauge):
 @pytest.mark.parametrize("mosaic, tile", [("GRBG", [[118, 66], [54, 122]]), ("GBRG", [[122, 54], [66, 118]]),
                                           ("BGGR", [[54, 122], [118, 66]])])
 def test_other_bayer_orders(pixgauge, mosaic, tile):
-    values = measure(pixgauge, SMALL, sensitivity_scene=tile, profile={"device": {"mosaic": mosaic}})
+    folder = write_ccd(pixgauge.folder / "unit", SMALL, {"sensitivity": tile}, profile={"device": {"mosaic": mosaic}})
+    values = pixgauge.inspect(folder).values()
     expect(values, Sg=400, Rr=0.55, Rb=0.45)
 
 

@@ -31,7 +31,8 @@ static struct line_scene read_scene(struct socket *socket, const double on_us[LE
     struct audit audit = {0};
     struct error error;
     signal.mv_per_count = 0.5;
-    assert_true(line_scene_reduce(&scene, &frames.source, &socket->profile, &signal, &audit, &error));
+    assert_true(line_scene_reduce(&scene, &frames.source, (struct line_request){&socket->profile, &signal},
+                                  &audit, &error));
     audit_free(&audit);
     frame_free(&frame);
     return scene;

@@ -132,6 +132,8 @@ def write_ccd(folder, part, scenes, layout="full", limits="Sm,,-80,dB", profile=
 
 CIS_COLOURS = {"color": ("red", "green", "blue"), "mono": ("red",), "white": ("rgb",)}
 CIS_FRACTIONS = {"white": 1, "half": 1 / 2, "quarter": 1 / 4, "eighth": 1 / 8}
+# Square bars, five pairs in 14 pixels: 71.43 to the inch, where the datasheet has 71.37.
+CIS_BARS = np.where(np.cos(2 * np.pi * (np.arange(864) + 0.25) * 5 / 14) > 0, 1.0, -1.0)
 
 
 def cis_scenes(mode="mono", dark=40.0, white=160.0, gamma=1.05, contrast=0.4):
@@ -140,7 +142,7 @@ def cis_scenes(mode="mono", dark=40.0, white=160.0, gamma=1.05, contrast=0.4):
     scenes = {"dark": dark}
     for colour in CIS_COLOURS[mode]:
         scenes |= {f"{name}_{colour}": dark + white * part**gamma for name, part in CIS_FRACTIONS.items()}
-        scenes[f"mtf_{colour}"] = dark + white * (0.5 + contrast * (np.arange(864) % 2 - 0.5))
+        scenes[f"mtf_{colour}"] = dark + white * (1 + contrast * CIS_BARS) / 2
     return scenes
 
 

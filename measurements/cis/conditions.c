@@ -1,0 +1,224 @@
+#include "measurements/cis/conditions.h"
+
+#include <math.h>
+
+#include "measurements/cis/bars.h"
+#include "measurements/cis/formulas.h"
+#include "measurements/cis/timing.h"
+#include "measurements/scale.h"
+
+/* All assumed. Half the on-time gives no more than this of the signal, at any gamma above a quarter. */
+static const double most_of_longer_take = 0.85;
+static const double least_of_white = 0.002;
+static const double frequency_tolerance = 0.05;
+static const double least_bars_in_white = 0.15; /* their swing, over the scene's level */
+
+/* In percent of white. Bars of equal width average half of it, however blurred they are. */
+static const struct extent usual_bar_mean = {40, 62};
+static const struct extent possible_bar_mean = {20, 85};
+static const double brightest_bar = 105;
+
+static struct label file_of(const struct analysis *analysis, int scene)
+{
+    return audit_label(&analysis->scenes[scene].audit);
+}
+
+static bool can_use(const struct analysis *analysis, int scene)
+{
+    return analysis->scenes[scene].is_sound && analysis->scenes[SCENE_CIS_DARK].is_sound;
+}
+
+/* The dark scene stands after the eighth, as the take with no on-time. */
+static int scene_of_take(enum led colour, int take)
+{
+    return take > TAKE_EIGHTH ? SCENE_CIS_DARK : cis_scene(colour, (enum cis_take)take);
+}
+
+static void doubt_order(struct analysis *analysis, enum led colour)
+{
+    enum { UNLIT = TAKE_EIGHTH + 1 };
+    const char *unit = signal_unit(&analysis->signal);
+    double means[UNLIT + 1] = {0};
+    double greatest = 0;
+    for (int take = 0; take < UNLIT; take++) {
+        means[take] = can_use(analysis, scene_of_take(colour, take))
+                          ? cis_take_response(analysis, colour, (enum cis_take)take)
+                          : NAN;
+        greatest = fmax(greatest, fabs(means[take]));
+    }
+    if (greatest <= analysis->profile->conditions.stray_floor) /* a dead LED is the unit's fault */
+        return;
+    for (int longer = 0; longer < UNLIT; longer++)
+        for (int shorter = longer + 1; shorter <= UNLIT; shorter++) {
+            const bool is_out = shorter == UNLIT ? means[longer] < least_of_white * greatest
+                                                 : means[shorter] > most_of_longer_take * means[longer];
+            struct scene *pair[] = {&analysis->scenes[scene_of_take(colour, longer)],
+                                    &analysis->scenes[scene_of_take(colour, shorter)]};
+            for (int i = 0; is_out && i < 2; i++)
+                if (!pair[i]->doubt.message[0])
+                    error_format(&pair[i]->doubt,
+                                 "%s is %.4g %s above dark and %s is %.4g, so the on-times are out of order: "
+                                 "files are swapped or an LED was not switched; capture the series again%s",
+                                 audit_label(&pair[0]->audit).text, means[longer], unit,
+                                 audit_label(&pair[1]->audit).text, means[shorter],
+                                 means[TAKE_WHITE] < 0
+                                     ? ", or if light lowers the output, change inverted under [signal]"
+                                     : "");
+        }
+}
+
+/* In two places of three, since a few scratches are the unit's own. */
+static void doubt_bars_in_white(struct analysis *analysis, struct pool *pool, int scene)
+{
+    const struct span pixels = line_effective_pixels(&analysis->profile->line);
+    const double wanted = analysis->profile->method.mtf_cycles_per_px;
+    const double *level = analysis->scenes[scene].line.pixels;
+    const double *dark = analysis->scenes[SCENE_CIS_DARK].line.pixels;
+    const struct scene_setup *setup = &analysis->plan->scenes[scene].setup;
+    const double mean =
+        cis_take_response(analysis, setup->led, (enum cis_take)(scene - cis_scene(setup->led, TAKE_WHITE)));
+    if (isnan(wanted) || mean <= analysis->profile->conditions.stray_floor || span_length(pixels) < 96)
+        return;
+    double *responses = pool_zeroed(pool, pixels.end, sizeof *responses);
+    int barred = 0;
+    for (int third = 0; third < 3; third++) {
+        const int first = pixels.first + (span_length(pixels) - 32) * (1 + 2 * third) / 6;
+        for (int pixel = first; pixel < first + 32; pixel++)
+            responses[pixel] = level[pixel] - dark[pixel];
+        barred +=
+            bars_fit_swing(responses, (struct span){first, first + 32}, wanted) > least_bars_in_white * mean;
+    }
+    if (barred >= 2)
+        error_format(&analysis->scenes[scene].doubt,
+                     "%s shows the MTF target's bars; put the white target in, and capture it again",
+                     file_of(analysis, scene).text);
+}
+
+/* The first run of pixels whose windows are, on the mean, nearly white or nearly black. */
+static struct span find_bare_stretch(const double *percents, struct span pixels, int window, double mean)
+{
+    struct span bare = {0, 0};
+    double sum = 0;
+    for (int pixel = pixels.first; pixel < pixels.end; pixel++) {
+        sum += percents[pixel] - (pixel - window >= pixels.first ? percents[pixel - window] : 0);
+        const bool is_bare = pixel + 1 - window >= pixels.first && fabs(sum / window - mean) > mean * 0.6;
+        if (is_bare)
+            bare = (struct span){bare.end > 0 ? bare.first : pixel + 1 - window, pixel + 1};
+        else if (bare.end > 0)
+            break;
+    }
+    return bare;
+}
+
+static bool bars_are_right(struct analysis *analysis, struct pool *pool, enum led colour, struct error *why)
+{
+    const struct method_settings *method = &analysis->profile->method;
+    const struct span pixels = line_effective_pixels(&analysis->profile->line);
+    const struct label file = file_of(analysis, cis_scene(colour, TAKE_MTF));
+    const double mean = cis_bar_mean_percent(analysis, colour);
+    const double *percents = cis_percents_of_white(pool, analysis, colour, TAKE_MTF);
+    const struct bar_survey survey = bars_survey(pool, percents, pixels);
+    const bool has_bars = !isnan(survey.cycles_per_px);
+    analysis->scenes[cis_scene(colour, TAKE_MTF)].line.bar_cycles_per_px = survey.cycles_per_px;
+    if (mean < possible_bar_mean.min || mean > possible_bar_mean.max)
+        return FAIL(why,
+                    "%s averages %.0f %% of white, where bars give half, so %s; capture the MTF target, lit "
+                    "as white is",
+                    file.text, mean,
+                    has_bars ? "its on-time is not white's"
+                             : (mean > 50 ? "the white target was left in"
+                                          : "the LED was off or there was no target"));
+    for (const struct bars *bars = survey.stretches; bars < survey.stretches + survey.count; bars++) {
+        if (fabs(bars->cycles_per_px / method->mtf_cycles_per_px - 1) > frequency_tolerance)
+            return FAIL(why,
+                        "%s has bars of %.3g cycles a pixel at pixels %d to %d, not %.3g; use the target "
+                        "that the datasheet names, square to the line",
+                        file.text, bars->cycles_per_px, bars->pixels.first + 1, bars->pixels.end,
+                        method->mtf_cycles_per_px);
+        if (bars->cycles_per_px < 0.45 && mean > usual_bar_mean.max &&
+            mean + bars->swing_percent / 2 > brightest_bar)
+            return FAIL(why,
+                        "the bars of %s are brighter than white, so its on-time is not white's; capture it "
+                        "lit as white is",
+                        file.text);
+    }
+    /* A window must hold a whole pair of bars for its mean to be theirs. */
+    const int window = (int)fmax(method->mtf_window_px, has_bars ? ceil(2 / survey.cycles_per_px) : 0);
+    const struct span bare = find_bare_stretch(percents, pixels, window, mean);
+    return bare.end == 0 || FAIL(why,
+                                 "%s has no bars at pixels %d to %d, so the target does not cover the line; "
+                                 "centre it, and capture it again",
+                                 file.text, bare.first + 1, bare.end);
+}
+
+double cis_mtf_as_specified(const struct analysis *analysis, int colour, double value, struct error *why)
+{
+    const double mean = cis_bar_mean_percent(analysis, (enum led)colour);
+    if (mean >= usual_bar_mean.min && mean <= usual_bar_mean.max)
+        return NAN;
+    error_format(why,
+                 "%s averages %.0f %% of white, where bars give half, and that decides the limit; capture it "
+                 "with white's on-time",
+                 file_of(analysis, cis_scene((enum led)colour, TAKE_MTF)).text, mean);
+    return value * 50 / mean;
+}
+
+static void review_colour(struct analysis *analysis, enum led colour)
+{
+    struct pool pool = {0};
+    for (int take = TAKE_WHITE; take <= TAKE_EIGHTH; take++)
+        if (can_use(analysis, scene_of_take(colour, take)))
+            doubt_bars_in_white(analysis, &pool, scene_of_take(colour, take));
+    doubt_order(analysis, colour);
+    const int white = cis_scene(colour, TAKE_WHITE);
+    const int mtf = cis_scene(colour, TAKE_MTF);
+    struct error why;
+    if (can_use(analysis, white) && can_use(analysis, mtf) &&
+        cis_mean_response(analysis, (int)colour) > analysis->profile->conditions.stray_floor &&
+        !bars_are_right(analysis, &pool, colour, &why)) {
+        analysis->scenes[mtf].doubt = why;
+        /* Bars far brighter than white may as well mean that white was too dim. */
+        if (cis_bar_mean_percent(analysis, colour) > 1.5 * brightest_bar &&
+            !analysis->scenes[white].doubt.message[0])
+            analysis->scenes[white].doubt = why;
+    }
+    pool_free(&pool);
+}
+
+static double excess_of_level(const struct analysis *analysis)
+{
+    double excess = NAN;
+    for (enum led colour = LED_RED; colour <= LED_ALL && !isnan(analysis->signal.mv_per_count); colour++)
+        if (can_use(analysis, cis_scene(colour, TAKE_WHITE)))
+            excess =
+                fmax(excess, cis_white_maximum(analysis, (int)colour) / analysis->profile->led.target_mv);
+    return excess;
+}
+
+bool cis_review(struct analysis *analysis, struct error *fault)
+{
+    if (!scale_is_right(analysis, excess_of_level(analysis), fault) || !timing_is_right(analysis, fault))
+        return false;
+    for (enum led colour = LED_RED; colour <= LED_ALL; colour++)
+        review_colour(analysis, colour);
+    return true;
+}
+
+bool cis_check(const struct analysis *analysis, const struct test_spec *test, int scene, struct error *why)
+{
+    const struct line_scene *line = &analysis->scenes[scene].line;
+    const int least = analysis->profile->method.linearity_lines;
+    /* Without noise, as in a test pattern, lines are alike by right. */
+    const bool has_noise = line->dref_has_noise || analysis->scenes[scene].audit.noise_counts > 1;
+    const int copies = has_noise ? line->copied_lines : 0;
+    if (test->flags & TEST_NEEDS_REPEATS && line->line_count > 1 &&
+        line->copied_lines == line->line_count - 1)
+        return FAIL(
+            why, "the lines of %s are all the same, so they show no noise; make the grabber read each anew",
+            file_of(analysis, scene).text);
+    if (test->flags & TEST_NEEDS_DREF && isnan(line->dref))
+        return FAIL(why, "%s has no Dref clocks; capture whole blocks", file_of(analysis, scene).text);
+    return !(test->flags & TEST_NEEDS_LINES) || line->line_count - copies >= least ||
+           FAIL(why, "%s has %d lines%s; capture at least %d", file_of(analysis, scene).text,
+                line->line_count - copies, copies ? " that are not copies" : "", least);
+}
