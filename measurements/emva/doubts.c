@@ -9,24 +9,44 @@
 #define OF_DARK_NOISE \
     (VALUE(SIGMA_D) | VALUE(SIGMA_Y_DARK) | VALUE(U_E_MIN) | VALUE(U_P_MIN) | VALUE(DR) | VALUE(DR_DB) | \
      VALUE(U_I_VAR))
-#define OF_DARK_LEVEL \
-    (VALUE(U_I_MEAN) | VALUE(DSNU) | VALUE(DSNU_COLUMN) | VALUE(DSNU_ROW) | VALUE(DSNU_PIXEL))
+#define OF_DARK_CURRENT (VALUE(U_I_MEAN) | VALUE(U_I_VAR))
+#define OF_DSNU (VALUE(DSNU) | VALUE(DSNU_COLUMN) | VALUE(DSNU_ROW) | VALUE(DSNU_PIXEL))
+#define OF_PRNU (VALUE(PRNU) | VALUE(PRNU_COLUMN) | VALUE(PRNU_ROW) | VALUE(PRNU_PIXEL))
 
 static const double flicker_share = 0.05; /* of the greatest signal */
 static const double near_saturation_share = 0.9;
 static const double noise_sigmas = 4;
 static const double least_dark_sigmas = 1.5; /* above zero; clipping then takes 6 % off the noise */
 
+/* Does nothing without a reason. */
 static void withhold(struct emva *emva, unsigned values, const char *reason)
 {
-    for (int i = 0; i < EMVA_VALUES; i++)
+    for (int i = 0; reason && i < EMVA_VALUES; i++)
         if (values & 1U << i && !emva->reasons[i]) {
             emva->values[i] = NAN;
             emva->reasons[i] = reason;
         }
 }
 
-/* Beyond saturation a pair has no noise, and some sensors' signal falls. */
+/* Beyond saturation a pair may well be constant, and it goes into no value. */
+static void doubt_images(struct emva *emva)
+{
+    const double saturated_dn = near_saturation_share * emva_signal_dn(&emva->points[emva->saturation]);
+    for (int i = 0; i < emva->point_count; i++) {
+        const struct emva_point *point = &emva->points[i];
+        withhold(emva, ALL_VALUES, point->dark_doubt);
+        if (i <= emva->saturation || emva_signal_dn(point) < saturated_dn)
+            withhold(emva, ALL_VALUES, point->bright_doubt);
+    }
+    for (int i = 0; i < emva->extra_dark_count; i++)
+        if (emva->extra_darks[i].is_fitted)
+            withhold(emva, OF_DARK_CURRENT, emva->extra_darks[i].doubt);
+    withhold(emva, OF_DARK_CURRENT, emva->dark_current_doubt);
+    withhold(emva, OF_DSNU | OF_PRNU, emva->dark_stack_doubt);
+    withhold(emva, OF_PRNU, emva->bright_stack_doubt);
+}
+
+/* Beyond saturation some sensors' signal falls. */
 static const char *find_odd_point(struct pool *pool, const struct emva *emva)
 {
     const struct emva_point *end = emva->points + emva->point_count;
@@ -45,11 +65,6 @@ static const char *find_odd_point(struct pool *pool, const struct emva *emva)
                 pool,
                 "the bright pair at line %d is darker than its dark pair; check that they are not swapped",
                 point->line);
-        if (point->bright.variance == 0 && signal_dn > flicker_share * span_dn &&
-            signal_dn < near_saturation_share * span_dn)
-            return pool_format(
-                pool, "the bright pair at line %d has no noise, so it is one image twice; capture two",
-                point->line);
         const struct emva_point *before = point > emva->points ? point - 1 : point;
         if (point->photons > before->photons && signal_dn < emva_signal_dn(before) - flicker_share * span_dn)
             return pool_format(pool,
@@ -65,17 +80,11 @@ static void doubt_darks(struct pool *pool, struct emva *emva)
     for (const struct emva_point *point = emva->points; point < emva->points + emva->point_count; point++) {
         const struct emva_pair *dark = &point->dark;
         if (dark->mean <= least_dark_sigmas * sqrt(dark->variance))
-            withhold(emva, OF_DARK_NOISE | OF_DARK_LEVEL,
+            withhold(emva, OF_DARK_NOISE | OF_DARK_CURRENT | OF_DSNU,
                      pool_format(pool,
                                  "the dark pair for line %d averages %.2g DN, so it is clipped at zero; "
                                  "raise the black level",
                                  point->line, dark->mean));
-        else if (dark->variance == 0)
-            withhold(emva, OF_DARK_NOISE,
-                     pool_format(pool,
-                                 "the dark pair for line %d has no noise; capture two images, not one twice, "
-                                 "or raise the gain",
-                                 point->line));
     }
     const double fall_dn = -emva->dark_slope_dn_per_s * emva->dark_span_s;
     const double noise_dn = fmax(sqrt(emva->points->dark.variance / emva->pixel_count),
@@ -91,9 +100,8 @@ static void doubt_darks(struct pool *pool, struct emva *emva)
 void emva_withhold_impossible(struct pool *pool, struct emva *emva)
 {
     const double efficiency_percent = emva->values[EMVA_QE];
-    const char *odd_point = find_odd_point(pool, emva);
-    if (odd_point)
-        withhold(emva, ALL_VALUES, odd_point);
+    doubt_images(emva);
+    withhold(emva, ALL_VALUES, find_odd_point(pool, emva));
     if (efficiency_percent > 100)
         withhold(emva, OF_PHOTONS,
                  pool_format(pool,

@@ -1,4 +1,4 @@
-/* What no sensor can give, and so tells of the sweep and not of the unit. */
+/* Unsound images, and what no sensor can give: both tell of the sweep and not of the unit. */
 #pragma once
 
 #include "measurements/emva/emva.h"

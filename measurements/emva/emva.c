@@ -139,9 +139,10 @@ static void fit_dark_current(struct emva *emva, const struct columns *columns)
     const double gain = emva->values[EMVA_K];
     const double highest_dn = columns->dark_mean[0] + linear_share * columns->signal[emva->saturation];
     int count = emva->point_count;
-    for (const struct emva_dark *dark = emva->extra_darks; dark < emva->extra_darks + emva->extra_dark_count;
+    for (struct emva_dark *dark = emva->extra_darks; dark < emva->extra_darks + emva->extra_dark_count;
          dark++) {
-        if (dark->pair.mean > highest_dn)
+        dark->is_fitted = dark->pair.mean <= highest_dn;
+        if (!dark->is_fitted)
             continue;
         columns->exposure_s[count] = dark->exposure_ns * 1e-9;
         columns->dark_mean[count] = dark->pair.mean;

@@ -41,12 +41,15 @@ extern const struct emva_test {
 struct emva_point {
     double exposure_ns, photons;
     struct emva_pair bright, dark;
-    int line; /* of the descriptor */
+    int line;                              /* of the descriptor */
+    const char *bright_doubt, *dark_doubt; /* why a pair cannot be believed; NULL if it can */
 };
 
 struct emva_dark {
     double exposure_ns;
     struct emva_pair pair;
+    const char *doubt;
+    bool is_fitted; /* set by emva_evaluate() */
 };
 
 struct emva {
@@ -56,6 +59,7 @@ struct emva {
     int extra_dark_count;
     double pixel_count;
     const struct emva_spatial *dark_stack, *bright_stack; /* either may be NULL */
+    const char *dark_stack_doubt, *bright_stack_doubt, *dark_current_doubt;
 
     double values[EMVA_VALUES];                                      /* NAN for what cannot be computed */
     int saturation, sensitivity_end, linearity_first, linearity_end; /* among the points */

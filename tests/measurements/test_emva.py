@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 
-from support.captures import write_pgm
+from support.captures import read_pgm, write_pgm
 
 GAIN, EFFICIENCY, READ_NOISE_E, DSNU_E, PRNU = 0.02, 0.5, 60, 40, 0.01
 
@@ -108,13 +108,37 @@ def swapped(a, b):
     return swap
 
 
+def reused(a, b):
+    return lambda series: series[b].__setitem__(1, series[a][1])
+
+
+def tear(series):
+    series[5][1][1][32:] = series[4][1][1][32:]
+
+
+def with_stacks(spoil):
+    def add(series):
+        dark, lit = (list(np.random.default_rng(level).normal(level, noise, (5, 64, 64))) for level, noise in ((40, 2.5), (1040, 16)))
+        spoil(dark, lit)
+        series += [["d 1000000", dark], ["b 1000000 8000", lit]]
+    return add
+
+
 @pytest.mark.parametrize("options, row, kept, reason", [
     ({"change": tenth_of_the_photons}, "QE,60,,%", "K", "QE would be"),
     ({"change": tenth_of_the_photons}, "u_p_min,,9,p", "DR", "QE would be"),
     ({"dark_e_per_s": -40}, "u_I_mean,,9,e-/s", "QE", "below zero"), ({"black_dn": 0}, "sigma_d,,9,e-", "K", "clipped at zero"),
-    ({"change": twice(0)}, "sigma_d,,9,e-", "K", "dark pair for line 5 has no noise"),
-    ({"change": twice(6)}, "QE,52,,%", None, "line 20 has no noise"), ({"change": swapped(0, 3)}, "K,0,,DN/e-", None, "swapped"),
-    ({"change": swapped(3, 5)}, "LE_max,,2,%", None, "line 14 has more photons than that at line 11")])
+    ({"change": twice(0)}, "sigma_d,,9,e-", None, "line 2, 3.pgm is a copy of 2.pgm"),
+    ({"change": twice(6)}, "QE,52,,%", None, "21.pgm is a copy of 20.pgm"), ({"change": swapped(0, 3)}, "K,0,,DN/e-", None, "swapped"),
+    ({"change": swapped(3, 5)}, "LE_max,,2,%", None, "line 14 has more photons than that at line 11"),
+    ({"change": twice(14)}, "u_I_var,,9,e-/s", "QE", "is a copy of"),
+    ({"change": reused(0, 13)}, "u_I_mean,,9,e-/s", "QE", "lines 2 and 41 share an image"),
+    ({"change": reused(4, 5)}, "LE_max,,2,%", None, "lines 14 and 17 share an image"),
+    ({"change": tear}, "K,0,,DN/e-", None, "line 17, "),
+    ({"change": with_stacks(lambda dark, lit: lit.append(lit[0]))}, "PRNU1288,,1,%", "K", "is a copy of"),
+    ({"change": with_stacks(lambda dark, lit: lit.append(lit.pop() * 0.8))}, "PRNU1288,,1,%", "K", "in level"),
+    ({"change": with_stacks(lambda dark, lit: [np.minimum(image, 1040, out=image) for image in lit])}, "PRNU1288,,1,%", "K", "clipped"),
+    ({"change": with_stacks(lambda dark, lit: dark[1].fill(40))}, "DSNU1288,,9,e-", "K", "one constant value")])
 def test_an_impossible_value_is_no_result(pixgauge, tmp_path, options, row, kept, reason):
     write_small_sweep(tmp_path, **options)
     test = row.split(",")[0]
@@ -123,6 +147,15 @@ def test_an_impossible_value_is_no_result(pixgauge, tmp_path, options, row, kept
     assert run[test] is None and reason in result["note"] and (not kept or run[kept] > 0)
     assert pixgauge("emva", "d.txt", "--out", "sheet.html").stderr.count(reason) == 1
     assert reason in (tmp_path / "sheet.html").read_text()
+
+
+def test_a_miscoded_sweep_is_refused(pixgauge, tmp_path):
+    write_small_sweep(tmp_path)
+    for path in tmp_path.glob("*.pgm"):
+        write_pgm(path, read_pgm(path) * 16)
+    assert "left-justified" in pixgauge.refusal("emva", "d.txt")
+    pixgauge.write("d.txt", (tmp_path / "d.txt").read_text().replace("n 12", "n 16"))
+    assert pixgauge.json("emva", "d.txt")["QE"] == pytest.approx(50, rel=0.03)
 
 
 def test_no_dark_current_is_no_cause_for_doubt(pixgauge, tmp_path):
