@@ -11,11 +11,13 @@ from pathlib import Path
 import numpy as np
 from PIL import Image
 
+from support.captures import read_pgm, write_pgm
 from support.plant import Plant
 from support.program import BUILD, ROOT
 
 PIXGAUGE, HELPER, FLOOR = BUILD / "pixgauge", BUILD / "tests/bench/helper", BUILD / "tests/bench/floor"
 IN_NUMPY = (sys.executable, ROOT / "tests/bench/in_numpy.py")
+RELEASE = "e99c823"
 
 
 def run(*command):
@@ -61,9 +63,11 @@ def ccd():
     alone_s, = medians_s(7, ("env", "PIXGAUGE_THREADS=1", *inspect))
     show("a live verdict, after the last frame", float(run(HELPER, "live", "live.db")), "one of 12 scenes on one thread", alone_s / 12)
     single_mb = peak_mb(*inspect)
+    random = np.random.default_rng(1)
     for path in list(folder.glob("*.pgm")):
+        counts = read_pgm(path)
         for repeat in range(1, 10):
-            os.link(path, path.with_stem(f"{path.stem}_{repeat}"))
+            write_pgm(path.with_stem(f"{path.stem}_{repeat}"), counts + random.integers(-1, 2, counts.shape, np.int8), 16383)
     print(f"  peak memory {single_mb:.0f} MB, and {peak_mb(*inspect):.0f} MB with ten times the repeats")
 
 
@@ -74,6 +78,36 @@ def cis():
     show("inspect a CIS, start to exit", ours_s, "NumPy", numpy_s)
     show("", ours_s, "only starting", start_s)
     show("  each further unit in the same command", (batch_s - ours_s) / 20, "one alone", ours_s)
+
+
+def build_release():
+    folder = BUILD / "release"
+    if not folder.exists():
+        folder.mkdir()
+        subprocess.run(["tar", "-xC", folder], input=subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE]), check=True)
+    subprocess.run(["make", "-s", f"-j{os.cpu_count()}", "-C", folder, "BUILD=build"], check=True)
+    return folder / "build/pixgauge"
+
+
+def values_of(program, folder, log):
+    return {result["test"]: result["value"] for result in json.loads(run(program, "inspect", folder, "--json", "--db", log))["results"]}
+
+
+def release():
+    """Captures that the release kept, each judged by its program's built-in table."""
+    released = build_release()
+    Path("repeats.ini").write_text((ROOT / "fixtures/rigs/sim-ccd.ini").read_text() + "frames = 4\n")
+    for index, (name, device, rig) in enumerate([("an ICX406AQF", "ICX406AQF", "sim"), ("an ICX205AK", "ICX205AK", "sim"),
+                                                 ("an ICX205AK with four repeats", "ICX205AK", "repeats.ini"),
+                                                 ("an ICX649BKA", "ICX649BKA", "sim"), ("a CIS", "FC2R108-6410", "sim"),
+                                                 ("a PAS6352", "PAS6352", "sim")]):
+        run(released, "run", "--device", device, "--rig", rig, "--serial", "A", "--seed", 1, "--keep", index, "--db", "kept.db")
+        folder, = Path(str(index)).iterdir()
+        (folder / "capture.ini").write_text((folder / "capture.ini").read_text().replace("limits = limits.csv\n", ""))
+        theirs, ours = values_of(released, folder, "theirs.db"), values_of(PIXGAUGE, folder, "ours.db")
+        assert {test: ours[test] for test in theirs} == theirs, f"the release gives {theirs}, and this build {ours}"
+        ours_s, theirs_s = medians_s(61, (PIXGAUGE, "inspect", folder, "--db", "ours.db"), (released, "inspect", folder, "--db", "theirs.db"))
+        show(f"inspect {name}", ours_s, "the release", theirs_s)
 
 
 def correct():
@@ -130,6 +164,6 @@ if __name__ == "__main__":
     os.environ.pop("PIXGAUGE_DB", None)
     with tempfile.TemporaryDirectory(dir=BUILD) as scratch:
         os.chdir(scratch)
-        for part in (ccd, cis, correct, emva, commit, reports, sync):
+        for part in (ccd, cis, release, correct, emva, commit, reports, sync):
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part()
