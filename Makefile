@@ -5,10 +5,10 @@ CFLAGS ?= -O2 -g
 PYTHON ?= /usr/bin/python3
 JOBS ?= $(shell nproc)
 
-FOLDERS := base devices measurements fixtures limits db reports station
+FOLDERS := base devices measurements fixtures limits calibration db reports station screen cli
 ALL_SOURCES := $(sort $(shell find $(FOLDERS) -name '*.c'))
 MODULE_SOURCES := $(filter %_module.c,$(ALL_SOURCES))
-LIBRARY_SOURCES := $(filter-out $(MODULE_SOURCES) station/main.c,$(ALL_SOURCES))
+LIBRARY_SOURCES := $(filter-out $(MODULE_SOURCES) cli/main.c,$(ALL_SOURCES))
 EMBEDDED := $(sort $(shell find $(FOLDERS) -type f ! -name '*.[ch]' ! -name '.*'))
 
 # Positional rows in tables leave their last members zero, and indices are ints.
@@ -40,7 +40,7 @@ MODULES := $(foreach source,$(MODULE_SOURCES),$(call module,$(source)))
 
 all: $(BUILD)/pixgauge $(MODULES)
 
-$(BUILD)/pixgauge: $(call object,station/main.c) $(LIBRARY_OBJECTS) $(BUILD)/exports
+$(BUILD)/pixgauge: $(call object,cli/main.c) $(LIBRARY_OBJECTS) $(BUILD)/exports
 	$(LINK_PROGRAM)
 
 # Modules call back into the program. It exports only what they use, since any other name could displace one

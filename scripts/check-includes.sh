@@ -17,7 +17,10 @@ fixtures base devices
 limits base
 db base limits
 reports base limits db
-station base devices measurements fixtures limits db reports
+calibration base devices measurements fixtures limits reports
+station base devices measurements fixtures limits calibration db reports
+screen base devices measurements fixtures limits calibration db reports station
+cli base devices measurements fixtures limits calibration db reports station screen
 RULES
 
 if grep -rnE --include='*.[ch]' '^#include "base/(file|output|clock|text)\.h"' measurements; then

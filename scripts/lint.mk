@@ -24,7 +24,7 @@ lint-scripts:
 	$(PYTHON) -m flake8 --max-line-length 140 tests
 	@# Debian's ESLint reads nothing newer than ES2019, so it gets the type checker's translation.
 	tsc --allowJs --checkJs --noUnusedLocals --target es2019 --lib es2022,dom,dom.iterable --outDir $(BUILD)/js \
-		station/web/assets/*.js
+		screen/assets/*.js
 	NODE_PATH=/usr/share/nodejs eslint --format unix $(BUILD)/js
 
 lint-cppcheck:

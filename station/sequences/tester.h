@@ -3,9 +3,9 @@
 
 #include "fixtures/rigs/chip.h"
 #include "fixtures/rigs/light.h"
+#include "station/calibration.h"
 #include "station/journal.h"
 #include "station/recipe.h"
-#include "station/tables/calibration.h"
 #include "station/trust/admission.h"
 #include "station/trust/trust.h"
 

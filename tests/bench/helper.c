@@ -15,12 +15,12 @@
 
 #include "base/clock.h"
 #include "base/parallel.h"
+#include "cli/console.h"
 #include "db/append.h"
 #include "fixtures/images/image.h"
 #include "fixtures/sim/noise.h"
 #include "limits/judge.h"
 #include "measurements/calibration/tables.h"
-#include "station/console.h"
 #include "station/sequences/tester.h"
 
 static void require(bool ok, const struct error *error)

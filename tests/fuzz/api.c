@@ -1,5 +1,5 @@
 /* The input's lines are a request's method, path, Host, Origin and Authorization; the rest is its body. */
-#include "station/web/api.h"
+#include "screen/api.h"
 
 #include <math.h>
 #include <stdlib.h>

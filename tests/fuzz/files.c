@@ -6,6 +6,7 @@
 
 #include "base/names.h"
 #include "base/text.h"
+#include "calibration/files.h"
 #include "fixtures/descriptor.h"
 #include "fixtures/images/files.h"
 #include "fixtures/images/lossless_jpeg.h"
@@ -15,7 +16,6 @@
 #include "measurements/moments.h"
 #include "reports/html/pictures.h"
 #include "reports/json.h"
-#include "station/tables/files.h"
 #include "station/trust/rules.h"
 #include "tests/fuzz/fuzz.h"
 

@@ -87,16 +87,16 @@ ADMISSION = [
         ("run tests a refused unit", "ruling.refusal != REFUSAL_NONE", "false", ATTEMPTS),
         ("run ignores the serial", "{.serial = record->serial}", "{0}", PATTERN),
         ("a study publishes tables", "&& !tester->admission.is_study", "", study("a_study_publishes_no_tables"))),
-    *in_file("station/commands/serve.c", ("the screen has no default", "= DEFAULT_MAX_ATTEMPTS;", "= 0;", SCREEN_ATTEMPTS)),
+    *in_file("cli/commands/serve.c", ("the screen has no default", "= DEFAULT_MAX_ATTEMPTS;", "= 0;", SCREEN_ATTEMPTS)),
     *in_file(
-        "station/web/routes.c",
+        "screen/routes.c",
         ("a start during a test is taken", "if (!check_idle(call)) return; const bool is_same_unit", "const bool is_same_unit",
          admission("nothing_starts_or_changes_during_a_test")),
         ("a retest needs no confirming", ".must_confirm_retest = true", ".must_confirm_retest = false", SCREEN_ATTEMPTS),
         ("a repeated answer confirms a reading", "desk->prompt_number += desk->is_confirming;", "",
          readings("the_api_shows_typed_text_back_and_takes_a_programs_number"))),
     *in_file(
-        "station/console.c",
+        "cli/console.c",
         ("a piped serial is a reading", "&& !typed_reading_could_be_scan(line)", "", CONFIRMED),
         ("any line confirms a reading", "if (line && !*line)", "if (line)", CONFIRMED),
         ("a second Enter confirms a reading", ">= reading_time_s", ">= 0",
@@ -136,8 +136,8 @@ TRUST = [
         "station/trust/references.c",
         ("a mistyped device passes", "if (is_near_miss(typed, profile->name))", "if (false)", SLIP),
         ("a mistyped mode passes", "return is_known ||", "return true ||", SLIP)),
-    *in_file("station/commands/run.c", ("a counted batch goes on untrusted", "ruling.refusal == REFUSAL_NONE", "true", COUNTED)),
-    *in_file("station/web/state.c", ("a future shift is taken up", "age_s > -CLOCK_SLACK_S &&", "",
+    *in_file("cli/commands/run.c", ("a counted batch goes on untrusted", "ruling.refusal == REFUSAL_NONE", "true", COUNTED)),
+    *in_file("screen/state.c", ("a future shift is taken up", "age_s > -CLOCK_SLACK_S &&", "",
                                      over_time("a_shift_from_the_future_is_not_taken_up"))),
 ]
 
@@ -204,7 +204,7 @@ POWER = [
         ("opening leaves the rig on", "!options->only_checks &&", "false &&", REFUSED_START),
         ("rig check switches the rig", "!options->only_checks &&", "", power("looking_at_a_rig_switches_nothing"))),
     *in_file(
-        "station/commands/run.c",
+        "cli/commands/run.c",
         ("a unit is asked for at a live socket", "rig_secure(rig, error) &&", "",
          power("nobody_is_asked_to_reach_into_a_socket_that_may_be_live")),
         ("Ctrl-Z suspends a test", "interrupt_forbid_suspending(true);", "", power("ctrl_z_does_not_leave_a_unit_heating"))),

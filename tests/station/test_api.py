@@ -53,6 +53,6 @@ def test_a_station_behind_a_proxy_needs_its_token(pixgauge):
 
 
 def test_every_string_is_translated():
-    english, chinese = (json.loads((ROOT / f"station/web/assets/{name}.json").read_text()) for name in ("en", "zh"))
+    english, chinese = (json.loads((ROOT / f"screen/assets/{name}.json").read_text()) for name in ("en", "zh"))
     notices = re.findall(r'add\([\w>-]+, "(\w+)"', (ROOT / "station/trust/trust.c").read_text())
     assert len(notices) >= 10 and english.keys() | set(notices) <= chinese.keys()

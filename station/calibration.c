@@ -1,0 +1,124 @@
+#include "station/calibration.h"
+
+#include <math.h>
+
+#include "base/buffer.h"
+#include "base/file.h"
+#include "base/utf8.h"
+#include "limits/judge.h"
+#include "reports/terminal.h"
+
+enum { PLACES_IN_A_NOTE = 6 };
+
+static void set_reading(struct analysis *analysis, const char *stem, const char *colour, double value,
+                        const char *note)
+{
+    const char *name =
+        pool_format(&analysis->pool, "table_%s%s%s", stem, colour ? "_" : "", colour ? colour : "");
+    analysis_set_reading(analysis, plan_find_test(analysis->plan, name), value, note);
+}
+
+static const char *describe_listed(struct pool *pool, const struct pixel_table *table)
+{
+    struct buffer note = {0};
+    for (size_t i = 0; i < table->listed_count && i < PLACES_IN_A_NOTE; i++) {
+        const struct listed_pixel *pixel = &table->listed[i];
+        buffer_add_item(
+            &note, ", ",
+            table->colour ? pool_format(pool, "%s at %d", flaw_names[pixel->flaw], pixel->x)
+                          : pool_format(pool, "%s at (%d, %d)", flaw_names[pixel->flaw], pixel->x, pixel->y));
+    }
+    if (table->listed_count > PLACES_IN_A_NOTE)
+        buffer_format(&note, " and %zu more in the defects file", table->listed_count - PLACES_IN_A_NOTE);
+    return table->listed_count ? buffer_finish(&note, pool) : NULL;
+}
+
+static void set_readings(struct analysis *analysis, const struct pixel_table *table)
+{
+    const char *unverified =
+        table->verify_count ? NULL : "the table is not verified: no white frame was left over; capture more";
+    double overflows = 0;
+    for (size_t i = 0; i < table->listed_count; i++)
+        overflows += table->listed[i].flaw == FLAW_OVERFLOW;
+    set_reading(analysis, "uncorrected", table->colour, table->uncorrected_percent, unverified);
+    set_reading(analysis, "residual", table->colour, table->residual_percent, unverified);
+    set_reading(analysis, "noise", table->colour, table->noise_percent, unverified);
+    set_reading(analysis, "defects", table->colour, (double)table->listed_count,
+                describe_listed(&analysis->pool, table));
+    set_reading(analysis, "overflows", table->colour, overflows,
+                overflows > 0
+                    ? "their gains do not fit in 16 bits and are 0; a lower unity or target gives more room"
+                    : NULL);
+    set_reading(analysis, "lost", table->colour, table->listed_percent, NULL);
+}
+
+static bool note_full_scale(struct table_set *set, struct frame_source *frames, struct error *error)
+{
+    struct frame_stream *first = NULL;
+    frames->rewind(frames);
+    if (!frames->next(frames, &first, error))
+        return false;
+    if (first) {
+        set->full_scale = first->format.full_scale;
+        first->close(first);
+    }
+    return true;
+}
+
+bool calibration_add_table(struct table_set *set, struct analysis *analysis,
+                           const struct calibration_options *options, struct calibration_scenes scenes,
+                           struct error *error)
+{
+    const bool is_line = analysis->profile->family == FAMILY_CIS;
+    struct signal signal = analysis->signal;
+    signal.dref_counts = 0; /* the dark table includes Dref */
+    const struct table_request request = {analysis->profile,
+                                          &signal,
+                                          is_line ? led_names[scenes.colour] : NULL,
+                                          options->unity > 0 ? options->unity : DEFAULT_UNITY,
+                                          options->target,
+                                          scenes.verify_count,
+                                          scenes.dark,
+                                          scenes.white};
+    struct pixel_table *table = &set->tables[set->table_count];
+    if (!note_full_scale(set, scenes.white, error) || !pixel_table_build(&set->pool, &request, table, error))
+        return is_line && FAIL_WITHIN(error, "white_%s", request.colour);
+    set->table_count++;
+    for (int led = 0; is_line && led < LED_COUNT; led++) {
+        const struct measurement *on_time =
+            &analysis
+                 ->readings[plan_find_test(analysis->plan, pool_format(&set->pool, "T_%s", led_names[led]))];
+        if (on_time->has_value && (scenes.colour == LED_ALL || (int)scenes.colour == led))
+            table->on_us[led] = on_time->value;
+    }
+    set_readings(analysis, table);
+    return true;
+}
+
+void calibration_conclude(struct table_set *set, const struct signal *signal, const char *folder,
+                          const struct calibration_options *options, struct journal *journal,
+                          struct record *record)
+{
+    struct staged_tables staged = {0};
+    struct error error;
+    unsigned formats = 0;
+    judge_record(record);
+    const bool has_tables = (set->table_count > 0 || set->registers.count > 0) &&
+                            (record->verdict == VERDICT_PASS || record->verdict == VERDICT_FAIL);
+    if (has_tables) {
+        table_set_describe(set, record, signal);
+        if (folder && (!table_formats_parse(options->formats, &formats, &error) ||
+                       !table_set_stage(set, folder, formats, &staged, &error)))
+            record_fault(record, error.message);
+        else
+            table_set_attach(set, record);
+    }
+    journal_conclude(journal, record);
+    if (has_tables && folder && !record->fault) {
+        if (staged_tables_publish(&staged, &error))
+            record->tables_folder = utf8_repair(&record->pool, folder);
+        else
+            record->later_problem = pool_text(&record->pool, error.message);
+    }
+    staged_tables_free(&staged);
+}
