@@ -58,7 +58,8 @@ bool folder_create(const char *path, struct error *error)
     }
     pool_free(&pool);
     return folder_exists(path) ||
-           FAIL(error, "cannot make the folder %s: %s; choose another place", path, strerror(cause));
+           FAIL_AS(error, ERROR_SYSTEM, "cannot make the folder %s: %s; choose another place", path,
+                   strerror(cause));
 }
 
 static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)

@@ -14,9 +14,9 @@
 
 static bool explain(const char *path, int cause, struct error *error)
 {
-    return FAIL(error, "cannot write %s: %s; %s", path, strerror(cause),
-                cause == ENOSPC || cause == EFBIG || cause == EDQUOT ? "free some space"
-                                                                     : "choose another place");
+    return FAIL_AS(error, ERROR_SYSTEM, "cannot write %s: %s; %s", path, strerror(cause),
+                   cause == ENOSPC || cause == EFBIG || cause == EDQUOT ? "free some space"
+                                                                        : "choose another place");
 }
 
 /* A killed writer leaves its part, which may be large, for the next writer of that file to remove. */

@@ -47,6 +47,7 @@ void database_explain(const struct database *database, struct error *error)
 {
     error_format(error, "the log %s: %s; %s", database->path, sqlite3_errmsg(database->sqlite),
                  advice_for(sqlite3_errcode(database->sqlite)));
+    error->kind = ERROR_SYSTEM;
 }
 
 bool database_execute(struct database *database, const char *sql, struct error *error)

@@ -40,6 +40,7 @@ bool profile_load(struct profile *profile, const char *device, const char *folde
     const char *path = path_from_setting(pool, folder, device);
     if (!file_exists(path) && !strpbrk(device, "./\\")) {
         suggestion_explain(&suggestion, "device", error);
+        error->kind = ERROR_REQUEST;
         return false;
     }
     const char *text = text_read(pool, path, MAX_SETTINGS_FILE_BYTES, error);

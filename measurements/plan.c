@@ -30,10 +30,13 @@ bool plan_build(struct plan *plan, const struct profile *profile, const char *mo
     *plan = (struct plan){.profile = profile, .family = families[profile->family]};
     const char *const *modes = plan->family->modes;
     if (mode && !modes)
-        return FAIL(error, "%s has no modes; leave out the mode \"%s\"", profile->name, mode);
+        return FAIL_AS(error, ERROR_REQUEST, "%s has no modes; leave out the mode \"%s\"", profile->name,
+                       mode);
     int chosen = 0;
-    if (mode && !name_choose(name_equals(mode, "colour") ? "color" : mode, modes, "mode", &chosen, error))
+    if (mode && !name_choose(name_equals(mode, "colour") ? "color" : mode, modes, "mode", &chosen, error)) {
+        error->kind = ERROR_REQUEST;
         return false;
+    }
     plan->mode = modes ? modes[chosen] : NULL;
     plan->family->describe(plan);
     plan_add_tests(plan, common_tests, COUNT_OF(common_tests));

@@ -82,15 +82,23 @@ static void blame_misspelt_section(const struct ini *ini, struct error *error)
     }
 }
 
+static const char *origin_of(struct capture *capture, const char *key)
+{
+    const struct ini_entry *entry = ini_find(&capture->ini, "unit", key);
+    return entry ? pool_format(&capture->pool, "%s:%d", capture->ini.origin, entry->line) : NULL;
+}
+
 static bool load_recipe(struct inspection *inspection, const struct inspection_request *request,
                         struct error *error)
 {
-    const struct capture *capture = &inspection->capture;
+    struct capture *capture = &inspection->capture;
     const struct recipe_request recipe = {
         .device = request->device ? request->device : capture->device,
         .device_folder = request->device ? NULL : request->folder,
         .mode = request->mode ? request->mode : capture->mode,
         .limits = request->limits ? request->limits : capture->limits,
+        .device_origin = request->device ? NULL : origin_of(capture, "device"),
+        .mode_origin = request->mode ? NULL : origin_of(capture, "mode"),
         .signal_unit = signal_unit(&capture->signal),
         .table_need = request->table_need,
     };
@@ -100,16 +108,9 @@ static bool load_recipe(struct inspection *inspection, const struct inspection_r
                     "capture.ini",
                     request->folder);
     inspection->recipe = recipe_load(&recipe, error);
-    if (inspection->recipe)
-        return true;
-    const struct ini_entry *entry = NULL;
-    if (!request->device && strncmp(error->message, "unknown device", strlen("unknown device")) == 0)
-        entry = ini_find(&capture->ini, "unit", "device");
-    if (!request->mode && strncmp(error->message, "unknown mode", strlen("unknown mode")) == 0)
-        entry = ini_find(&capture->ini, "unit", "mode");
-    if (entry)
-        return FAIL_WITHIN(error, "%s:%d", capture->ini.origin, entry->line);
-    return strstr(error->message, request->folder) ? false : FAIL_WITHIN(error, "%s", request->folder);
+    if (!inspection->recipe)
+        error_locate(error, request->folder);
+    return inspection->recipe != NULL;
 }
 
 bool inspection_open(struct inspection *inspection, const struct inspection_request *request,

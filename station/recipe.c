@@ -60,12 +60,28 @@ static bool keep_own_limits(struct recipe *recipe, struct error *error)
     return true;
 }
 
+/* A name that is unknown is the fault of the file that gave it, if one did. */
+static bool blame(const char *origin, struct error *error)
+{
+    if (origin && error->kind == ERROR_REQUEST)
+        return FAIL(error, "%s: %s", origin, error->message);
+    return false;
+}
+
+static bool load_plan(struct recipe *recipe, const struct recipe_request *request, struct error *error)
+{
+    if (!profile_load(&recipe->profile, request->device, request->device_folder, error))
+        return blame(request->device_origin, error);
+    if (!plan_build(&recipe->plan, &recipe->profile, request->mode, error))
+        return blame(request->mode_origin, error);
+    return true;
+}
+
 struct recipe *recipe_load(const struct recipe_request *request, struct error *error)
 {
     struct recipe *recipe = memory_zeroed(1, sizeof *recipe);
     struct pool scratch = {0};
-    bool ok = profile_load(&recipe->profile, request->device, request->device_folder, error) &&
-              plan_build(&recipe->plan, &recipe->profile, request->mode, error);
+    bool ok = load_plan(recipe, request, error);
     for (int test = 0; ok && test < recipe->plan.test_count; test++)
         recipe->tests[test] = plan_test_identity(&recipe->plan, test, request->signal_unit);
     ok = ok && load_table(recipe, request, &scratch, error) && keep_own_limits(recipe, error);

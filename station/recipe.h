@@ -12,11 +12,12 @@ enum table_need {
 
 struct recipe_request {
     const char *device;
-    const char *device_folder; /* where a profile's path starts from; may be NULL */
-    const char *mode;          /* NULL for the default */
-    const char *limits;        /* a path; NULL for the profile's own table */
+    const char *device_folder;               /* where a profile's path starts from; may be NULL */
+    const char *mode;                        /* NULL for the default */
+    const char *limits;                      /* a path; NULL for the profile's own table */
     const char *signal_unit;
     enum table_need table_need;
+    const char *device_origin, *mode_origin; /* the file and line that named each; NULL if none did */
 };
 
 /* It points into itself, so it must not be copied. */
