@@ -1,8 +1,8 @@
+#include "db/query.h"
+
 #include <assert.h>
 #include <math.h>
 #include <string.h>
-
-#include "db/database.h"
 
 struct query query_start(struct database *database, const char *sql)
 {
