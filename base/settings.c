@@ -133,14 +133,19 @@ const char *ini_word(const struct ini *ini, const struct ini_entry *entry)
     return remark ? trimmed_copy(ini->pool, value, (size_t)(remark - value)) : value;
 }
 
-static const struct setting *find_setting(const struct setting *table, const char *key, struct error *error)
+static const struct setting *find_setting(const struct setting_group *groups, size_t count, const char *key,
+                                          void **target, struct error *error)
 {
-    for (const struct setting *setting = table; setting->key; setting++)
-        if (name_equals(setting->key, key))
-            return setting;
+    for (size_t i = 0; i < count; i++) {
+        *target = groups[i].target;
+        for (const struct setting *setting = groups[i].table; setting->key; setting++)
+            if (name_equals(setting->key, key))
+                return setting;
+    }
     struct suggestion suggestion = {.typed = key};
-    for (const struct setting *setting = table; setting->key; setting++)
-        suggestion_offer(&suggestion, setting->key);
+    for (size_t i = 0; i < count; i++)
+        for (const struct setting *setting = groups[i].table; setting->key; setting++)
+            suggestion_offer(&suggestion, setting->key);
     suggestion_explain(&suggestion, "key", error);
     return NULL;
 }
@@ -177,18 +182,26 @@ static bool store(const struct setting *setting, const char *value, void *target
 bool settings_set(const struct setting *table, const char *key, const char *value, void *target,
                   struct error *error)
 {
-    const struct setting *setting = find_setting(table, key, error);
+    const struct setting *setting =
+        find_setting(&(struct setting_group){table, target}, 1, key, &target, error);
     return setting && (store(setting, value, target, error) || FAIL_WITHIN(error, "%s", setting->key));
 }
 
 bool settings_read(const struct ini *ini, const char *section, const struct setting *table, void *target,
                    struct error *error)
 {
+    return settings_read_groups(ini, section, &(struct setting_group){table, target}, 1, error);
+}
+
+bool settings_read_groups(const struct ini *ini, const char *section, const struct setting_group *groups,
+                          size_t count, struct error *error)
+{
     for (size_t i = 0; i < ini->entry_count; i++) {
         const struct ini_entry *entry = &ini->entries[i];
         if (!entry->key || !name_equals(entry->section, section))
             continue;
-        const struct setting *setting = find_setting(table, entry->key, error);
+        void *target = NULL;
+        const struct setting *setting = find_setting(groups, count, entry->key, &target, error);
         if (!setting)
             return FAIL_WITHIN(error, "%s:%d: [%s]", ini->origin, entry->line, section);
         const char *value = setting->type == SETTING_TEXT ? entry->value : ini_word(ini, entry);

@@ -84,3 +84,12 @@ MUST_CHECK bool settings_set(const struct setting *table, const char *key, const
 /* Sets the members that the section names; an empty value leaves its member as it is. */
 MUST_CHECK bool settings_read(const struct ini *ini, const char *section, const struct setting *table,
                               void *target, struct error *error);
+
+struct setting_group {
+    const struct setting *table;
+    void *target;
+};
+
+/* The same for a section whose keys have several owners. Each key goes to the first group that has it. */
+MUST_CHECK bool settings_read_groups(const struct ini *ini, const char *section,
+                                     const struct setting_group *groups, size_t count, struct error *error);

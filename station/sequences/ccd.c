@@ -37,10 +37,8 @@ static int levelled_on(const struct plan *plan, int scene)
 
 static bool camera_sets_exposure(const struct tester *tester)
 {
-    const struct instrument *camera = &tester->rig->instruments[ROLE_CAMERA];
     return !isnan(tester->recipe->profile.conditions.readout_period_s) &&
-           (camera->driver == &genicam_camera ||
-            (camera->settings.command && strstr(camera->settings.command, "{exposure_")));
+           rig_camera_sets_exposure(tester->rig);
 }
 
 static bool can_take(struct tester *tester, int scene, const char *purpose, struct error *error)
@@ -109,7 +107,7 @@ static bool grab(struct ccd_run *ccd, int count, struct error *error)
 static int repeats(const struct ccd_run *ccd)
 {
     const struct tester *tester = ccd->run->tester;
-    const int frames = ccd->run->rig->instruments[ROLE_CAMERA].settings.frames;
+    const int frames = ccd->run->rig->camera.frames;
     const bool shows_noise = ccd->scene == SCENE_DARK && (sequence_wants(tester, "dark_noise") ||
                                                           sequence_wants(tester, "blinking_pixels"));
     return shows_noise && frames < 2 ? 2 : frames;
@@ -182,7 +180,7 @@ static bool run_servo(struct ccd_run *ccd, bool is_flash, double *setting, enum 
                       struct error *error)
 {
     struct tester *tester = ccd->run->tester;
-    const struct instrument_settings *lamp = &tester->rig->instruments[ROLE_LAMP].settings;
+    const struct lamp_settings *lamp = &tester->rig->lamp;
     const struct servo servo = {is_flash ? try_flash : try_lamp, ccd, optics_standard_level(tester),
                                 lamp->tolerance, is_flash ? longest_flash_us : lamp->max_current_ma};
     const struct light_setting unlit = {tester->schedule.light.standard_position,
@@ -236,8 +234,7 @@ static bool take_steady(struct ccd_run *ccd, int scene, struct error *error)
     const struct light_path *path = &run->tester->schedule.light;
     const struct scene_setup *setup = &run->plan->scenes[scene].setup;
     const int levelled = levelled_on(run->plan, scene);
-    struct light_setting light = {path->condition_i_position,
-                                  run->rig->instruments[ROLE_LAMP].settings.condition_i_ma};
+    struct light_setting light = {path->condition_i_position, run->rig->lamp.condition_i_ma};
     if (levelled != NO_SCENE && (levelled == scene || ccd->standard_ma[levelled] == 0) &&
         !find_standard_light(ccd, levelled, error))
         return false;

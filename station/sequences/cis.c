@@ -141,7 +141,7 @@ static bool adjust_leds(struct cis_run *cis, struct error *error)
     if (!conditions_scene_is_sound(run->analysis, SCENE_CIS_DARK, true, error))
         return FAIL_WITHIN(error, "board");
     const bool ok =
-        rig_drive(run->rig, ROLE_LED, run->rig->instruments[ROLE_LED].settings.current_ma, error) &&
+        rig_drive(run->rig, ROLE_LED, run->rig->led.current_ma, error) &&
         led_adjust(&run->plan->profile->led, flow, (struct led_bench){try_leds, cis}, &cis->leds, error);
     analysis_drop_scene(run->analysis, SCENE_CIS_DARK);
     if (ok)

@@ -132,7 +132,7 @@ static bool try_lamp(void *context, double current_ma, double *level, struct err
 
 static int repeats(const struct camera_run *camera)
 {
-    const int frames = camera->run->rig->instruments[ROLE_CAMERA].settings.frames;
+    const int frames = camera->run->rig->camera.frames;
     return frames > NOISE_FRAMES ? frames : NOISE_FRAMES;
 }
 
@@ -141,8 +141,7 @@ static bool take_flat(struct camera_run *camera, struct error *error)
     struct unit_run *run = camera->run;
     enum servo_outcome outcome = SERVO_OFF_TARGET;
     const struct servo servo = {try_lamp, camera, optics_standard_level(run->tester),
-                                run->rig->instruments[ROLE_LAMP].settings.tolerance,
-                                run->tester->schedule.light.max_current_ma};
+                                run->rig->lamp.tolerance, run->tester->schedule.light.max_current_ma};
     return begin(camera, SCENE_FLAT, 0, error) &&
            servo_run(&servo, &run->tester->schedule.servos[SCENE_FLAT], &camera->standard_ma, &outcome,
                      error) &&
@@ -153,7 +152,7 @@ static bool take_flat(struct camera_run *camera, struct error *error)
 static bool test_raw(struct camera_run *camera, struct error *error)
 {
     struct unit_run *run = camera->run;
-    const double fixed_ma = run->rig->instruments[ROLE_LAMP].settings.condition_i_ma;
+    const double fixed_ma = run->rig->lamp.condition_i_ma;
     return (!is_due(camera, SCENE_RAMP) || test_data_lines(camera, error)) &&
            (!is_due(camera, SCENE_DARK) || (begin(camera, SCENE_DARK, 0, error) &&
                                             camera_take(camera, SCENE_DARK, repeats(camera), 0, error))) &&

@@ -11,7 +11,7 @@ static const char *const filter_names[] = {"clear", "red", "green", "blue"};
 double optics_standard_level(const struct tester *tester)
 {
     const double level = profile_standard_level(&tester->recipe->profile, tester->rig->signal.mv_per_count);
-    return isnan(level) ? tester->rig->instruments[ROLE_LAMP].settings.level : level;
+    return isnan(level) ? tester->rig->lamp.level : level;
 }
 
 bool optics_can_light(const struct tester *tester, const struct scene_setup *setup, const char *purpose,
@@ -30,7 +30,7 @@ bool optics_can_light(const struct tester *tester, const struct scene_setup *set
         return true;
     if (!rig_require(rig, ROLE_LAMP, purpose, error))
         return false;
-    if (setup->light == LIGHT_FIXED && isnan(rig->instruments[ROLE_LAMP].settings.condition_i_ma))
+    if (setup->light == LIGHT_FIXED && isnan(rig->lamp.condition_i_ma))
         return FAIL(error,
                     "%s: [lamp] has no condition_i_ma, which is needed for %s; add its calibrated current",
                     rig->ini.origin, purpose);
@@ -70,7 +70,7 @@ bool optics_check_lamp(struct unit_run *run, struct error *error)
                                   FAIL(error,
                                        "it is at its limit of %g V, so the lamp is open; check "
                                        "the lamp and its leads",
-                                       lamp->settings.max_volts),
+                                       run->rig->lamp.max_volts),
                               error);
 }
 
@@ -87,8 +87,8 @@ bool optics_condemn_blind(struct unit_run *run, int scene, struct error *error)
 scene_set optics_black_scenes(const struct tester *tester, scene_set scenes)
 {
     const struct plan *plan = &tester->recipe->plan;
-    const struct layout layout = layout_of(
-        &plan->profile->raster, tester->rig->instruments[ROLE_CAMERA].settings.layout, READOUT_NORMAL);
+    const struct layout layout =
+        layout_of(&plan->profile->raster, tester->rig->camera.layout, READOUT_NORMAL);
     scene_set black = 0;
     for (int scene = 0; scene < MAX_SCENES; scene++) {
         const struct scene_spec *spec = &plan->scenes[scene];
@@ -125,7 +125,7 @@ bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *
 {
     if (!run->tester->schedule.makes_tables || run->ended_because)
         return true;
-    const int count = run->rig->instruments[ROLE_CAMERA].settings.table_frames;
+    const int count = run->rig->camera.table_frames;
     const struct light_setting standard = {run->tester->schedule.light.standard_position, standard_ma};
     const double exposure_s = flat_exposure_s(run);
     struct burst white = {.count = count, .exposure_s = exposure_s};

@@ -29,7 +29,7 @@ static const struct setting alert_keys[] = {
 static bool read_due_dates(struct trust_rules *rules, const struct rig *rig, struct error *error)
 {
     for (int role = 0; role < ROLE_COUNT; role++) {
-        const char *date = rig->instruments[role].settings.calibration_due;
+        const char *date = rig->instruments[role].calibration_due;
         rules->due_s[role] = date ? clock_parse_utc_s(date) + DAY_S : NAN;
         if (date && isnan(rules->due_s[role]))
             return FAIL(error, "%s:%d: \"%s\" is no date; write it as 2027-01-31", rig->ini.origin,

@@ -1,40 +1,37 @@
 /* The input's first byte picks a driver and one of its operations, and the rest is what the instrument sends.
  */
-#include <fcntl.h>
-#include <libserialport.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "fixtures/instruments/drivers.h"
 #include "tests/fuzz/fuzz.h"
 
-/* These stand in for the library's own. */
-struct sp_port {
+struct script {
     const uint8_t *bytes;
     size_t left;
 };
 
-enum sp_return sp_nonblocking_read(struct sp_port *port, void *buf, size_t count)
+static ssize_t read_script(struct link *link, void *bytes, size_t count, int wait_ms)
 {
-    count = count < port->left ? count : port->left;
-    memcpy(buf, port->bytes, count);
-    port->bytes += count;
-    port->left -= count;
-    return count > 0 ? (enum sp_return)count : SP_ERR_FAIL;
+    struct script *script = link->state;
+    (void)wait_ms;
+    count = count < script->left ? count : script->left;
+    memcpy(bytes, script->bytes, count);
+    script->bytes += count;
+    script->left -= count;
+    return count > 0 ? (ssize_t)count : -1;
 }
 
-enum sp_return sp_nonblocking_write(struct sp_port *port, const void *buf, size_t count)
+static ssize_t write_nowhere(struct link *link, const void *bytes, size_t count, int wait_ms)
 {
-    (void)port;
-    (void)buf;
-    return (enum sp_return)count;
+    (void)link;
+    (void)bytes;
+    (void)wait_ms;
+    return (ssize_t)count;
 }
 
-enum sp_return sp_flush(struct sp_port *port, enum sp_buffer buffers)
+static void keep_input(struct link *link)
 {
-    (void)port;
-    (void)buffers;
-    return SP_OK;
+    (void)link;
 }
 
 static bool never_aborts(struct attendant *self)
@@ -89,10 +86,14 @@ void fuzz_replies(const struct fuzz_input *input)
     if (input->length == 0)
         return;
     struct error error;
-    struct sp_port port = {input->bytes + 1, input->length - 1};
+    struct pool pool = {0};
+    struct script script = {input->bytes + 1, input->length - 1};
     struct room room = {&(struct attendant){.wants_abort = never_aborts}, .has_virtual_clock = true};
-    struct instrument instrument = {.driver = drivers[input->bytes[0] % COUNT_OF(drivers)], .room = &room};
-    instrument.link = (struct link){&port, open("/dev/null", O_RDWR | O_CLOEXEC), -1, &room, 9600, 0.001};
+    const struct link_kind scripted = {
+        .read = read_script, .write = write_nowhere, .drop_input = keep_input, .advise = serial_link.advise};
+    struct instrument instrument = {
+        .room = &room, .link = {.kind = &scripted, .state = &script, .room = &room, .timeout_s = 0.001}};
+    instrument_adopt(&instrument, drivers[input->bytes[0] % COUNT_OF(drivers)], &pool);
     (input->bytes[0] & COUNT_OF(drivers) ? command : read_from)(&instrument, &error);
-    close(instrument.link.descriptor);
+    pool_free(&pool);
 }
