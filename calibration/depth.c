@@ -10,7 +10,7 @@ static int bits_of(double full_scale)
     return full_scale > 0 && isfinite(full_scale) ? (int)ceil(log2(full_scale + 1)) : 0;
 }
 
-int table_depth_bits(const struct table_set *set)
+int pixel_table_depth_bits(const struct pixel_table_set *set)
 {
     const int file_bits = bits_of(set->full_scale);
     const bool file_tells = file_bits > 0 && file_bits < WORD_BITS;
@@ -19,7 +19,7 @@ int table_depth_bits(const struct table_set *set)
 }
 
 /* The higher of the mean levels of the dark and white scenes. */
-static double top_level_counts(const struct table_set *set, const struct pixel_table *table)
+static double top_level_counts(const struct pixel_table_set *set, const struct pixel_table *table)
 {
     const size_t pixels = (size_t)table->width * table->height;
     double sum = 0;
@@ -28,10 +28,10 @@ static double top_level_counts(const struct table_set *set, const struct pixel_t
     return sum / (double)pixels + (set->signal.inverted ? 0 : table->white_counts);
 }
 
-static bool file_depth_differs(const struct table_set *set, int frame_bits)
+static bool file_depth_differs(const struct pixel_table_set *set, int frame_bits)
 {
     const int file_bits = bits_of(set->full_scale);
-    const int bits = table_depth_bits(set);
+    const int bits = pixel_table_depth_bits(set);
     if (frame_bits == 0 || frame_bits == file_bits)
         return false;
     if (file_bits > 0 && (file_bits <= BYTE_BITS) != (frame_bits <= BYTE_BITS))
@@ -42,11 +42,11 @@ static bool file_depth_differs(const struct table_set *set, int frame_bits)
     return file_bits == 0 ? frame_bits < bits : frame_bits != bits;
 }
 
-bool table_depth_check(const struct table_set *set, const struct pixel_table *table,
-                       const struct frame_stream *frame, int stated_bits, struct error *error)
+bool pixel_table_depth_check(const struct pixel_table_set *set, const struct pixel_table *table,
+                             const struct frame_stream *frame, int stated_bits, struct error *error)
 {
     static const char cure[] = "capture it at their depth, or calibrate at its own";
-    const int bits = table_depth_bits(set);
+    const int bits = pixel_table_depth_bits(set);
     const int frame_bits = bits_of(frame->format.full_scale);
     if (stated_bits > 0 && bits > 0 && stated_bits != bits && stated_bits != set->signal.bits)
         return FAIL(error, "%s has a depth of %d bits by its capture.ini, but the tables are for %d; %s",

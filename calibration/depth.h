@@ -4,9 +4,10 @@
 #include "calibration/table_set.h"
 
 /* 0 where nothing told it. */
-int table_depth_bits(const struct table_set *set);
+int pixel_table_depth_bits(const struct pixel_table_set *set);
 
 /* By what the frame's file and its capture say; `stated_bits` is 0 if that is silent. A file of 16 bits may
  * hold any depth, which only its samples can then show. */
-MUST_CHECK bool table_depth_check(const struct table_set *set, const struct pixel_table *table,
-                                  const struct frame_stream *frame, int stated_bits, struct error *error);
+MUST_CHECK bool pixel_table_depth_check(const struct pixel_table_set *set, const struct pixel_table *table,
+                                        const struct frame_stream *frame, int stated_bits,
+                                        struct error *error);

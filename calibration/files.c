@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-const char *table_file_name(struct pool *pool, const char *stem, const struct pixel_table *table,
-                            const char *extension)
+const char *pixel_table_file_name(struct pool *pool, const char *stem, const struct pixel_table *table,
+                                  const char *extension)
 {
     return pool_format(pool, "%s%s%s.%s", stem, table->colour ? "_" : "", table->colour ? table->colour : "",
                        extension);
@@ -55,7 +55,7 @@ static void table_write_listed(struct buffer *out, const struct pixel_table *tab
 }
 
 /* A serial goes into C only as a string with everything unusual escaped, and never into a comment. */
-static void start_header(struct buffer *out, const struct table_set *set, const char *prefix)
+static void start_header(struct buffer *out, const struct pixel_table_set *set, const char *prefix)
 {
     buffer_format(out,
                   "/* Written by pixgauge for run %s. See manifest.json. */\n#ifndef %s_H\n#define %s_H\n\n"
@@ -79,7 +79,7 @@ static void add_array(struct buffer *out, const char *stem, const char *name, co
     buffer_add_text(out, "\n};\n");
 }
 
-static void table_write_header(struct buffer *out, const struct table_set *set,
+static void table_write_header(struct buffer *out, const struct pixel_table_set *set,
                                const struct pixel_table *table)
 {
     struct pool pool = {0};
@@ -109,7 +109,7 @@ static void table_write_registers_csv(struct buffer *out, const struct register_
                       write->mask);
 }
 
-static void table_write_registers_header(struct buffer *out, const struct table_set *set)
+static void table_write_registers_header(struct buffer *out, const struct pixel_table_set *set)
 {
     const struct register_table *registers = &set->registers;
     start_header(out, set, "PIXGAUGE_REGISTERS");
@@ -138,24 +138,24 @@ static void emit(struct emitter *emitter, const char *name)
     buffer_clear(&emitter->contents);
 }
 
-bool table_set_each_file(const struct table_set *set, unsigned formats, file_taker *take, void *context,
-                         struct error *error)
+bool pixel_table_set_each_file(const struct pixel_table_set *set, unsigned formats, file_taker *take,
+                               void *context, struct error *error)
 {
     struct pool pool = {0};
     struct emitter emitter = {.take = take, .context = context, .error = error, .ok = true};
     struct buffer *out = &emitter.contents;
     for (const struct pixel_table *table = set->tables; table < set->tables + set->table_count; table++) {
         table_write_binary(out, table);
-        emit(&emitter, table_file_name(&pool, "table", table, "bin"));
+        emit(&emitter, pixel_table_file_name(&pool, "table", table, "bin"));
         table_write_listed(out, table);
-        emit(&emitter, table_file_name(&pool, "defects", table, "csv"));
+        emit(&emitter, pixel_table_file_name(&pool, "defects", table, "csv"));
         if (formats & FORMAT_CSV) {
             table_write_csv(out, table);
-            emit(&emitter, table_file_name(&pool, "table", table, "csv"));
+            emit(&emitter, pixel_table_file_name(&pool, "table", table, "csv"));
         }
         if (formats & FORMAT_HEADER) {
             table_write_header(out, set, table);
-            emit(&emitter, table_file_name(&pool, "table", table, "h"));
+            emit(&emitter, pixel_table_file_name(&pool, "table", table, "h"));
         }
     }
     if (set->registers.count > 0) {

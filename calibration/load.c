@@ -5,17 +5,17 @@
 #include "base/bounds.h"
 #include "base/checksum.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "base/names.h"
 #include "base/settings.h"
 #include "base/sheet.h"
 #include "base/text.h"
 #include "calibration/files.h"
-#include "reports/json.h"
 
 static const char fetch_again[] = "fetch the tables from the log again with `pixgauge tables`";
 
 struct loader {
-    struct table_set *set;
+    struct pixel_table_set *set;
     const char *folder; /* or else */
     const struct record *record;
     json_t *files;
@@ -56,7 +56,7 @@ static const char *read_listed(const struct loader *loader, const char *name, si
     return ok ? bytes : NULL;
 }
 
-static bool parse_manifest(struct table_set *set, const char *text, struct error *error)
+static bool parse_manifest(struct pixel_table_set *set, const char *text, struct error *error)
 {
     set->description = json_loads(text, 0, NULL);
     const char *format = json_string_value(json_object_get(set->description, "format"));
@@ -70,7 +70,7 @@ static bool parse_manifest(struct table_set *set, const char *text, struct error
     return true;
 }
 
-static bool read_signal_keys(struct table_set *set, const json_t *parent, struct error *error)
+static bool read_signal_keys(struct pixel_table_set *set, const json_t *parent, struct error *error)
 {
     const char *key = NULL;
     json_t *value = NULL;
@@ -85,7 +85,7 @@ static bool read_signal_keys(struct table_set *set, const json_t *parent, struct
     return true;
 }
 
-static bool read_signal(struct table_set *set, struct error *error)
+static bool read_signal(struct pixel_table_set *set, struct error *error)
 {
     const json_t *frames = json_object_get(set->description, "frames");
     set->signal = signal_unstated();
@@ -99,7 +99,7 @@ static bool read_listed_pixels(const struct loader *loader, struct pixel_table *
 {
     static const char *const columns[] = {"x", "y", "flaw", NULL};
     struct pool *pool = &loader->set->pool;
-    const char *name = table_file_name(pool, "defects", table, "csv");
+    const char *name = pixel_table_file_name(pool, "defects", table, "csv");
     size_t length = 0;
     const char *text = read_listed(loader, name, &length, error);
     struct sheet sheet;
@@ -139,7 +139,7 @@ static bool read_table(const struct loader *loader, const json_t *described, str
         const json_t *on_us = json_object_get(json_object_get(described, "on_us"), led_names[i]);
         table->on_us[i] = on_us ? json_number_value(on_us) : NAN;
     }
-    const char *name = table_file_name(pool, "table", table, "bin");
+    const char *name = pixel_table_file_name(pool, "table", table, "bin");
     const size_t pixels = (size_t)table->width * table->height;
     size_t length = 0;
     const uint8_t *bytes = (const uint8_t *)read_listed(loader, name, &length, error);
@@ -175,7 +175,7 @@ static bool check_other_files(const struct loader *loader, struct error *error)
 
 static bool read_contents(const struct loader *loader, struct error *error)
 {
-    struct table_set *set = loader->set;
+    struct pixel_table_set *set = loader->set;
     const json_t *tables = json_object_get(set->description, "tables");
     const char *profile = json_string_value(json_object_get(set->description, "profile"));
     set->serial = json_string_value(json_object_get(set->description, "serial"));
@@ -197,7 +197,7 @@ static bool read_contents(const struct loader *loader, struct error *error)
 
 static bool load(struct loader *loader, struct error *error)
 {
-    struct table_set *set = loader->set;
+    struct pixel_table_set *set = loader->set;
     struct buffer bytes = {0};
     const char *text = read_bytes(loader, manifest_name, MAX_SETTINGS_FILE_BYTES, &bytes, error)
                            ? text_decode(&set->pool, manifest_name, buffer_text(&bytes), bytes.length, error)
@@ -212,15 +212,16 @@ static bool load(struct loader *loader, struct error *error)
     return ok;
 }
 
-bool table_set_from_record(struct table_set *set, const struct record *record, struct error *error)
+bool pixel_table_set_from_record(struct pixel_table_set *set, const struct record *record,
+                                 struct error *error)
 {
-    *set = (struct table_set){0};
+    *set = (struct pixel_table_set){0};
     return load(&(struct loader){.set = set, .record = record}, error);
 }
 
-bool table_set_from_folder(struct table_set *set, const char *path, struct error *error)
+bool pixel_table_set_from_folder(struct pixel_table_set *set, const char *path, struct error *error)
 {
-    *set = (struct table_set){0};
+    *set = (struct pixel_table_set){0};
     const char *folder = file_exists(path) ? path_folder(&set->pool, path) : path;
     if (!file_exists(path_join(&set->pool, folder, manifest_name)))
         return FAIL(error, "%s has no %s; name a folder that `pixgauge calibrate` wrote", folder,

@@ -3,18 +3,18 @@
 #include <string.h>
 
 #include "base/checksum.h"
+#include "base/json.h"
 #include "base/names.h"
 #include "calibration/files.h"
-#include "reports/json.h"
 
 const char manifest_name[] = "manifest.json";
 
-void table_set_free(struct table_set *set)
+void pixel_table_set_free(struct pixel_table_set *set)
 {
     json_decref(set->description);
     profile_free(&set->profile);
     pool_free(&set->pool);
-    *set = (struct table_set){0};
+    *set = (struct pixel_table_set){0};
 }
 
 static json_t *describe_table(const struct pixel_table *table)
@@ -47,7 +47,7 @@ static bool is_first_version_key(const char *key)
     return name_index(key, keys) >= 0;
 }
 
-static json_t *describe_frames(const struct table_set *set)
+static json_t *describe_frames(const struct pixel_table_set *set)
 {
     json_t *object = json_new_object();
     json_t *signal = json_new_object();
@@ -69,7 +69,7 @@ static json_t *object_within(json_t *parent, const char *key)
     return json_object_get(parent, key);
 }
 
-static json_t *describe_conditions(const struct table_set *set, const struct record *record)
+static json_t *describe_conditions(const struct pixel_table_set *set, const struct record *record)
 {
     json_t *scenes = json_new_object();
     for (size_t i = 0; i < record->detail_count; i++) {
@@ -87,7 +87,8 @@ static json_t *describe_conditions(const struct table_set *set, const struct rec
     return scenes;
 }
 
-void table_set_describe(struct table_set *set, const struct record *record, const struct signal *signal)
+void pixel_table_set_describe(struct pixel_table_set *set, const struct record *record,
+                              const struct signal *signal)
 {
     json_t *object = set->description = json_new_object();
     json_t *tables = json_new_list();
@@ -122,7 +123,7 @@ void manifest_list_file(json_t *files, const char *name, int64_t bytes, uint64_t
 }
 
 /* Its last key is the checksum of all the text before that key's line. */
-void manifest_write(struct buffer *out, const struct table_set *set, json_t *files)
+void manifest_write(struct buffer *out, const struct pixel_table_set *set, json_t *files)
 {
     struct pool pool = {0};
     json_t *manifest = json_copy(set->description);
@@ -149,12 +150,12 @@ static bool attach(void *context, const char *name, const struct buffer *content
     return true;
 }
 
-void table_set_attach(const struct table_set *set, struct record *record)
+void pixel_table_set_attach(const struct pixel_table_set *set, struct record *record)
 {
     struct attacher attacher = {record, json_new_object()};
     struct buffer manifest = {0};
     struct error unused;
-    if (table_set_each_file(set, 0, attach, &attacher, &unused))
+    if (pixel_table_set_each_file(set, 0, attach, &attacher, &unused))
         manifest_write(&manifest, set, attacher.files);
     record_attach(record, manifest_name, manifest.bytes, manifest.length);
     buffer_free(&manifest);

@@ -5,14 +5,14 @@
 
 #include "base/bounds.h"
 #include "base/file.h"
+#include "base/json.h"
 #include "base/names.h"
 #include "base/output.h"
 #include "calibration/files.h"
 #include "fixtures/images/image.h"
 #include "fixtures/rigs/rig.h"
-#include "reports/json.h"
 
-bool table_formats_parse(const char *list, unsigned *formats, struct error *error)
+bool pixel_table_formats_parse(const char *list, unsigned *formats, struct error *error)
 {
     static const char *const names[] = {"csv",  "h",   "tiff",
                                         "fits", "bin", NULL}; /* in the order of their bits */
@@ -29,11 +29,11 @@ bool table_formats_parse(const char *list, unsigned *formats, struct error *erro
 }
 
 struct stager {
-    struct staged_tables *staged;
+    struct staged_pixel_tables *staged;
     json_t *files;
 };
 
-static const char *staged_path(struct staged_tables *staged, const char *name)
+static const char *staged_path(struct staged_pixel_tables *staged, const char *name)
 {
     *POOL_APPEND(&staged->pool, staged->names, staged->name_count) = pool_text(&staged->pool, name);
     return path_join(&staged->pool, staged->staging, name);
@@ -66,16 +66,17 @@ static bool stage_images(struct stager *stager, const struct pixel_table *table,
     struct frame gain = frame_create((struct frame_format){table->width, table->height, SAMPLE_F32});
     for (size_t i = 0; i < (size_t)table->width * table->height; i++)
         ((float *)gain.samples)[i] = (float)table->gain[i] / (float)table->unity;
-    const bool ok = stage_image(stager, table_file_name(pool, "dark", table, extension), &dark, error) &&
-                    stage_image(stager, table_file_name(pool, "gain", table, extension), &gain, error);
+    const bool ok =
+        stage_image(stager, pixel_table_file_name(pool, "dark", table, extension), &dark, error) &&
+        stage_image(stager, pixel_table_file_name(pool, "gain", table, extension), &gain, error);
     frame_free(&gain);
     return ok;
 }
 
-bool table_set_stage(const struct table_set *set, const char *folder, unsigned formats,
-                     struct staged_tables *staged, struct error *error)
+bool pixel_table_set_stage(const struct pixel_table_set *set, const char *folder, unsigned formats,
+                           struct staged_pixel_tables *staged, struct error *error)
 {
-    *staged = (struct staged_tables){.made_folder = !folder_exists(folder)};
+    *staged = (struct staged_pixel_tables){.made_folder = !folder_exists(folder)};
     staged->folder = pool_text(&staged->pool, folder);
     staged->staging = pool_format(&staged->pool, "%s/.tables.%d.part", folder, (int)getpid());
     if (file_exists(path_join(&staged->pool, folder, "capture.ini")))
@@ -83,7 +84,7 @@ bool table_set_stage(const struct table_set *set, const char *folder, unsigned f
                     folder);
     struct stager stager = {staged, json_new_object()};
     bool ok = folder_create(staged->staging, error) &&
-              table_set_each_file(set, formats, stage_file, &stager, error);
+              pixel_table_set_each_file(set, formats, stage_file, &stager, error);
     for (const struct pixel_table *table = set->tables; table < set->tables + set->table_count; table++)
         ok = ok &&
              (table->colour || ((!(formats & FORMAT_TIFF) || stage_images(&stager, table, "tif", error)) &&
@@ -96,7 +97,7 @@ bool table_set_stage(const struct table_set *set, const char *folder, unsigned f
 }
 
 /* An earlier set goes first and whole, so that none of its files can pass for one of the new unit's. */
-static void remove_earlier_set(struct staged_tables *staged)
+static void remove_earlier_set(struct staged_pixel_tables *staged)
 {
     const char *path = path_join(&staged->pool, staged->folder, manifest_name);
     json_t *manifest = json_load_file(path, 0, NULL);
@@ -113,7 +114,7 @@ static void remove_earlier_set(struct staged_tables *staged)
     json_decref(manifest);
 }
 
-bool staged_tables_publish(struct staged_tables *staged, struct error *error)
+bool staged_pixel_tables_publish(struct staged_pixel_tables *staged, struct error *error)
 {
     struct pool *pool = &staged->pool;
     remove_earlier_set(staged);
@@ -128,12 +129,12 @@ bool staged_tables_publish(struct staged_tables *staged, struct error *error)
     return true;
 }
 
-void staged_tables_free(struct staged_tables *staged)
+void staged_pixel_tables_free(struct staged_pixel_tables *staged)
 {
     if (staged->staging)
         folder_remove(staged->staging);
     if (staged->made_folder)
         rmdir(staged->folder); /* only if nothing was published */
     pool_free(&staged->pool);
-    *staged = (struct staged_tables){0};
+    *staged = (struct staged_pixel_tables){0};
 }

@@ -7,10 +7,10 @@
 
 enum { TABLES_FORMAT_VERSION = 1 };
 
-enum table_format { FORMAT_CSV = 1, FORMAT_HEADER = 2, FORMAT_TIFF = 4, FORMAT_FITS = 8 };
+enum pixel_table_format { FORMAT_CSV = 1, FORMAT_HEADER = 2, FORMAT_TIFF = 4, FORMAT_FITS = 8 };
 
 /* Start from {0}. */
-struct table_set {
+struct pixel_table_set {
     struct pool pool;
     struct profile profile;
     struct signal signal;
@@ -23,25 +23,27 @@ struct table_set {
     struct json_t *description;      /* the manifest, without its list of files */
 };
 
-void table_set_free(struct table_set *set);
+void pixel_table_set_free(struct pixel_table_set *set);
 
 /* Fills in the description and the identity from the run and the tables. */
-void table_set_describe(struct table_set *set, const struct record *record, const struct signal *signal);
+void pixel_table_set_describe(struct pixel_table_set *set, const struct record *record,
+                              const struct signal *signal);
 
 /* Adds the essential files to the record. */
-void table_set_attach(const struct table_set *set, struct record *record);
+void pixel_table_set_attach(const struct pixel_table_set *set, struct record *record);
 
-/* Both check every checksum. Call table_set_free() whatever the outcome. */
-MUST_CHECK bool table_set_from_record(struct table_set *set, const struct record *record,
-                                      struct error *error);
-MUST_CHECK bool table_set_from_folder(struct table_set *set, const char *path, struct error *error);
+/* Both check every checksum. Call pixel_table_set_free() whatever the outcome. */
+MUST_CHECK bool pixel_table_set_from_record(struct pixel_table_set *set, const struct record *record,
+                                            struct error *error);
+MUST_CHECK bool pixel_table_set_from_folder(struct pixel_table_set *set, const char *path,
+                                            struct error *error);
 
 /* From a list such as "csv,h,tiff". NULL gives the default. */
-MUST_CHECK bool table_formats_parse(const char *list, unsigned *formats, struct error *error);
+MUST_CHECK bool pixel_table_formats_parse(const char *list, unsigned *formats, struct error *error);
 
 /* Writing has two steps, so that a run can be logged in between: all that can fail comes first, in a hidden
  * folder, and the files then move into place with the manifest last. */
-struct staged_tables {
+struct staged_pixel_tables {
     struct pool pool;
     const char *folder, *staging;
     const char **names;
@@ -49,9 +51,9 @@ struct staged_tables {
     bool made_folder;
 };
 
-MUST_CHECK bool table_set_stage(const struct table_set *set, const char *folder, unsigned formats,
-                                struct staged_tables *staged, struct error *error);
-MUST_CHECK bool staged_tables_publish(struct staged_tables *staged, struct error *error);
+MUST_CHECK bool pixel_table_set_stage(const struct pixel_table_set *set, const char *folder, unsigned formats,
+                                      struct staged_pixel_tables *staged, struct error *error);
+MUST_CHECK bool staged_pixel_tables_publish(struct staged_pixel_tables *staged, struct error *error);
 
 /* Removes whatever was not published. */
-void staged_tables_free(struct staged_tables *staged);
+void staged_pixel_tables_free(struct staged_pixel_tables *staged);

@@ -7,9 +7,9 @@
 
 #include "base/bounds.h"
 #include "base/clock.h"
-#include "base/interrupt.h"
 #include "base/number.h"
 #include "base/utf8.h"
+#include "cli/interrupt.h"
 #include "reports/terminal.h"
 #include "station/typed_reading.h"
 
@@ -155,9 +155,23 @@ static bool wants_abort(struct attendant *self)
     return interrupt_requested();
 }
 
+static void tell_at_exit(struct attendant *self, const char *message)
+{
+    (void)self;
+    fprintf(stderr, "%s\n", message);
+}
+
+struct attendant console_bystander(void)
+{
+    return (struct attendant){.tell = tell, .wants_abort = wants_abort, .tell_at_exit = tell_at_exit};
+}
+
 struct console console_create(void)
 {
-    return (struct console){.attendant = {ask, tell, show_step, wants_abort}};
+    struct console console = {.attendant = console_bystander()};
+    console.attendant.ask = ask;
+    console.attendant.show_step = show_step;
+    return console;
 }
 
 void console_free(struct console *console)

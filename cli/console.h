@@ -1,14 +1,17 @@
 /* The person at the terminal, or the program at the other end of standard input. */
 #pragma once
 
+#include "base/attendant.h"
 #include "base/buffer.h"
-#include "fixtures/room.h"
 
 struct console {
     struct attendant attendant;
     struct buffer line;
     bool has_failed; /* input could not be read, so its end is not the end of the batch */
 };
+
+/* Is told on standard error and aborts on an interrupt, but cannot be asked anything. */
+struct attendant console_bystander(void);
 
 struct console console_create(void);
 void console_free(struct console *console);

@@ -1,35 +1,15 @@
 /* JSON, one object a line. */
 #pragma once
 
-#include <jansson.h>
 #include <stdio.h>
 
+#include "base/json.h"
 #include "limits/record.h"
-
-/* Call it first. Left to itself, Jansson writes a broken key when an allocation fails, and reports success.
- */
-void json_start(void);
-
-/* An empty object or list. */
-json_t *json_new_object(void);
-json_t *json_new_list(void);
-
-/* Each gives null for NULL, or for a number that is not finite. */
-json_t *json_of_text(const char *text);
-json_t *json_of_number(double value);
-
-/* These take over the value. */
-void json_put(json_t *object, const char *key, json_t *value);
-void json_push(json_t *list, json_t *value);
-void json_put_text(json_t *object, const char *key, const char *text);
-void json_put_number(json_t *object, const char *key, double value);
-void json_put_whole(json_t *object, const char *key, int64_t value);
 
 /* As min, max, min_strict and max_strict. */
 void json_put_bounds(json_t *object, const struct bounds *bounds);
 
-/* These also release it. */
+/* Also releases it. */
 void json_print_line(FILE *stream, json_t *object);
-char *json_finish(struct pool *pool, json_t *object, size_t flags);
 
 json_t *json_of_record(const struct record *record);

@@ -3,9 +3,6 @@
 #include <string.h>
 #include <time.h>
 
-#include "base/interrupt.h"
-#include "reports/unit_text.h"
-
 enum { NAP_NS = 100000000, SECOND_NS = 1000000000 };
 
 void desk_set_text(struct buffer *text, const char *value)
@@ -19,7 +16,12 @@ const char *desk_text(const struct buffer *text)
     return text->length > 0 ? text->bytes : NULL;
 }
 
-/* Not for long, since a signal cannot wake it. */
+bool desk_is_closing(const struct desk *desk)
+{
+    return attendant_wants_abort(desk->host);
+}
+
+/* Not for long, since the host cannot wake it. */
 static void wait_for_change(struct desk *desk)
 {
     struct timespec until;
@@ -37,7 +39,7 @@ static bool ask(struct attendant *self, const char *request, double *answer)
     desk->prompt_number++;
     desk->is_asking = true;
     desk->wants_value = answer != NULL;
-    while (desk->is_asking && !desk->is_aborting && !interrupt_requested())
+    while (desk->is_asking && !desk->is_aborting && !desk_is_closing(desk))
         wait_for_change(desk);
     const bool is_confirmed = !desk->is_asking;
     desk->is_asking = desk->is_confirming = false;
@@ -54,7 +56,7 @@ static void tell(struct attendant *self, const char *message)
     if (!strstr(buffer_text(&desk->message), message))
         buffer_add_item(&desk->message, "\n", message);
     pthread_mutex_unlock(&desk->lock);
-    terminal_complain(message);
+    attendant_tell(desk->host, message);
 }
 
 static void show_step(struct attendant *self, const char *step, int number, int count)
@@ -73,12 +75,23 @@ static bool wants_abort(struct attendant *self)
     pthread_mutex_lock(&desk->lock);
     const bool is_aborting = desk->is_aborting;
     pthread_mutex_unlock(&desk->lock);
-    return is_aborting || interrupt_requested();
+    return is_aborting || desk_is_closing(desk);
 }
 
-void desk_init(struct desk *desk)
+static void tell_at_exit(struct attendant *self, const char *message)
 {
-    *desk = (struct desk){.attendant = {ask, tell, show_step, wants_abort}};
+    struct attendant *host = ((struct desk *)self)->host;
+    host->tell_at_exit(host, message);
+}
+
+void desk_init(struct desk *desk, struct attendant *host)
+{
+    *desk = (struct desk){.attendant = {.tell = tell,
+                                        .wants_abort = wants_abort,
+                                        .ask = ask,
+                                        .show_step = show_step,
+                                        .tell_at_exit = tell_at_exit},
+                          .host = host};
     pthread_mutex_init(&desk->lock, NULL);
     pthread_cond_init(&desk->changed, NULL);
 }
@@ -94,45 +107,38 @@ void desk_free(struct desk *desk)
     pthread_mutex_destroy(&desk->lock);
 }
 
-/* The server changes none of the order's texts while a unit is being tested. */
-static struct record test_unit(struct desk *desk, struct tester *tester)
+bool desk_await_unit(struct desk *desk, struct tester *tester)
 {
-    const struct terminal terminal = terminal_of(stdout);
     struct error advice;
+    pthread_mutex_lock(&desk->lock);
+    desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
+    while (!desk->is_testing && !desk_is_closing(desk))
+        wait_for_change(desk);
+    /* A unit that was accepted is always logged, if only as ABORTED. */
+    const bool has_unit = desk->is_testing;
+    pthread_mutex_unlock(&desk->lock);
+    if (has_unit && tester_suspects_fixture(tester, &advice) && ask(&desk->attendant, advice.message, NULL))
+        tester->lifeless_in_a_row = 0;
+    return has_unit;
+}
+
+/* The server changes none of the order's texts while a unit is being tested. */
+struct record desk_test_unit(struct desk *desk, struct tester *tester)
+{
     tester->journal.labels.operator_name = desk_text(&desk->operator_name);
     tester->journal.labels.lot = desk_text(&desk->lot);
-    if (tester_suspects_fixture(tester, &advice) && ask(&desk->attendant, advice.message, NULL))
-        tester->lifeless_in_a_row = 0;
-    interrupt_forbid_suspending(true);
-    struct record record = tester_test(tester, desk->serial.bytes, desk->uuid.bytes);
-    interrupt_forbid_suspending(false);
-    unit_text_verdict(&terminal, &record);
-    fflush(stdout);
+    return tester_test(tester, desk->serial.bytes, desk->uuid.bytes);
+}
+
+void desk_show_unit(struct desk *desk, const struct tester *tester, struct record record)
+{
     if (record.fault && tester->rig->safety == SAFETY_FAILED)
         tell(&desk->attendant, record.fault);
     if (record.later_problem)
         tell(&desk->attendant, record.later_problem);
-    return record;
-}
-
-void desk_work(struct desk *desk, struct tester *tester)
-{
-    struct error error;
-    if (!tester_prepare(tester, 0, &error))
-        tell(&desk->attendant, error.message);
     pthread_mutex_lock(&desk->lock);
-    /* A unit that was accepted is always logged, if only as ABORTED. */
-    while (desk->is_testing || !interrupt_requested()) {
-        desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
-        if (!desk->is_testing) {
-            wait_for_change(desk);
-            continue;
-        }
-        pthread_mutex_unlock(&desk->lock);
-        const struct record record = test_unit(desk, tester);
-        pthread_mutex_lock(&desk->lock);
-        desk->last = record;
-        desk->is_testing = desk->is_aborting = false;
-    }
+    desk->last = record;
+    desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
+    desk->is_testing = desk->is_aborting = false;
     pthread_mutex_unlock(&desk->lock);
 }

@@ -9,6 +9,7 @@
 
 struct desk {
     struct attendant attendant;
+    struct attendant *host; /* is told all that the operator is; its abort closes the desk */
     pthread_mutex_t lock;
     pthread_cond_t changed;
 
@@ -37,7 +38,7 @@ struct desk {
     struct record last;    /* its verdict is VERDICT_NOT_RUN while none is on show */
 };
 
-void desk_init(struct desk *desk);
+void desk_init(struct desk *desk, struct attendant *host);
 void desk_free(struct desk *desk);
 
 /* NULL clears it. */
@@ -46,5 +47,10 @@ void desk_set_text(struct buffer *text, const char *value);
 /* NULL if it is empty. */
 const char *desk_text(const struct buffer *text);
 
-/* Tests the units that the server hands over, until the program is interrupted. */
-void desk_work(struct desk *desk, struct tester *tester);
+bool desk_is_closing(const struct desk *desk);
+
+/* The testing thread calls these in turn, without the lock. The first waits for the server to hand over a
+ * unit, and is false once the desk has closed. The last takes over the record. */
+bool desk_await_unit(struct desk *desk, struct tester *tester);
+struct record desk_test_unit(struct desk *desk, struct tester *tester);
+void desk_show_unit(struct desk *desk, const struct tester *tester, struct record record);

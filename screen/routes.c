@@ -4,7 +4,6 @@
 #include "base/clock.h"
 #include "base/embedded.h"
 #include "base/file.h"
-#include "base/interrupt.h"
 #include "base/utf8.h"
 #include "db/lot.h"
 #include "db/unit.h"
@@ -72,7 +71,7 @@ static void get_state(struct call *call)
 
 static bool check_idle(struct call *call)
 {
-    const bool is_busy = call->desk->is_testing || interrupt_requested();
+    const bool is_busy = call->desk->is_testing || desk_is_closing(call->desk);
     if (is_busy)
         refuse(call, 409, "busy", "a unit is being tested; wait for its verdict");
     return !is_busy;

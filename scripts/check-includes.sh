@@ -17,7 +17,7 @@ fixtures base devices
 limits base
 db base limits
 reports base limits db
-calibration base devices measurements fixtures limits reports
+calibration base devices measurements fixtures limits
 station base devices measurements fixtures limits calibration db reports
 screen base devices measurements fixtures limits calibration db reports station
 cli base devices measurements fixtures limits calibration db reports station screen

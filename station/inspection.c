@@ -2,26 +2,34 @@
 
 #include <string.h>
 
+#include "base/clock.h"
 #include "base/file.h"
-#include "base/interrupt.h"
 #include "base/names.h"
 #include "base/number.h"
 #include "base/parallel.h"
 #include "base/utf8.h"
-#include "reports/terminal.h"
+#include "station/kept_run.h"
+
+bool inspection_find_reading(const struct inspection *inspection, const char *name, int *test,
+                             struct error *error)
+{
+    const struct plan *plan = &inspection->recipe->plan;
+    *test = plan_find_test(plan, name);
+    if (*test >= 0 && !plan->tests[*test].value)
+        return true;
+    struct suggestion suggestion = {.typed = name};
+    for (int known = 0; known < plan->test_count; known++)
+        if (!plan->tests[known].value)
+            suggestion_offer(&suggestion, plan->tests[known].name);
+    suggestion_explain(&suggestion, "reading", error);
+    return false;
+}
 
 static bool read_reading(struct inspection *inspection, const struct ini_entry *entry, struct error *error)
 {
-    const struct plan *plan = &inspection->recipe->plan;
-    const int test = plan_find_test(plan, entry->key);
-    if (test < 0 || plan->tests[test].value) {
-        struct suggestion suggestion = {.typed = entry->key};
-        for (int known = 0; known < plan->test_count; known++)
-            if (!plan->tests[known].value)
-                suggestion_offer(&suggestion, plan->tests[known].name);
-        suggestion_explain(&suggestion, "reading", error);
+    int test = 0;
+    if (!inspection_find_reading(inspection, entry->key, &test, error))
         return false;
-    }
     const char *text = ini_word(&inspection->capture.ini, entry);
     double value = 0;
     if (!*text)
@@ -100,36 +108,79 @@ static bool load_recipe(struct inspection *inspection, const struct inspection_r
         .device_origin = request->device ? NULL : origin_of(capture, "device"),
         .mode_origin = request->mode ? NULL : origin_of(capture, "mode"),
         .signal_unit = signal_unit(&capture->signal),
-        .table_need = request->table_need,
+        .limits_need = request->limits_need,
     };
     if (!recipe.device)
         return FAIL(error,
                     "%s does not say which part it is; give --device, or put device under [unit] in its "
                     "capture.ini",
                     request->folder);
-    inspection->recipe = recipe_load(&recipe, error);
+    inspection->recipe = inspection->own_recipe = recipe_load(&recipe, error);
     if (!inspection->recipe)
         error_locate(error, request->folder);
     return inspection->recipe != NULL;
 }
 
-bool inspection_open(struct inspection *inspection, const struct inspection_request *request,
-                     struct error *error)
+/* A kept folder names its own copy of the profile, so the part is known only by loading that. */
+static bool is_of_part(const struct capture *capture, const struct profile *part, struct error *error)
 {
-    *inspection = (struct inspection){0};
-    struct capture *capture = &inspection->capture;
-    if (!capture_open(capture, request->folder, error) || !settle_raw_type(capture, error))
-        return false;
-    if (!load_recipe(inspection, request, error)) {
-        blame_misspelt_section(&capture->ini, error);
-        return false;
-    }
+    struct profile stated = {0};
+    if (!capture->device || name_equals(capture->device, part->name))
+        return true;
+    bool ok = profile_load(&stated, capture->device, capture->folder, error);
+    if (ok && !name_equals(stated.name, part->name))
+        ok = FAIL(error, "it is of the part %s, but the recipe is for %s; open a recipe for that part",
+                  stated.name, part->name);
+    profile_free(&stated);
+    return ok;
+}
+
+static bool is_in_mode(const struct capture *capture, const struct plan *plan, struct error *error)
+{
+    struct plan stated;
+    if (!capture->mode)
+        return true;
+    bool ok = plan_build(&stated, plan->profile, capture->mode, error);
+    if (ok && strcmp(stated.mode, plan->mode) != 0)
+        ok = FAIL(error, "it is in the mode %s, but the recipe is for %s; open a recipe for that mode",
+                  stated.mode, plan->mode);
+    plan_free(&stated);
+    return ok;
+}
+
+static bool borrow_recipe(struct inspection *inspection, const struct recipe *recipe, struct error *error)
+{
+    const struct capture *capture = &inspection->capture;
+    inspection->recipe = recipe;
+    if (!is_of_part(capture, &recipe->profile, error) || !is_in_mode(capture, &recipe->plan, error) ||
+        !recipe_suits_signal(recipe, &capture->signal, error))
+        return FAIL_WITHIN(error, "%s", capture->folder);
+    return true;
+}
+
+void inspection_start_analysis(struct inspection *inspection)
+{
     const struct plan *plan = &inspection->recipe->plan;
-    inspection->serial = request->serial ? request->serial : capture->serial;
-    inspection->analysis = analysis_create(plan, &capture->signal);
+    inspection->analysis = analysis_create(plan, &inspection->capture.signal);
     for (int scene = 0, count = 0; scene < MAX_SCENES; scene++)
         if (plan->scenes[scene].name)
             inspection->scene_names[count++] = plan->scenes[scene].name;
+}
+
+bool inspection_open(struct inspection *inspection, const struct inspection_request *request,
+                     struct error *error)
+{
+    *inspection = (struct inspection){.attendant = request->attendant};
+    struct capture *capture = &inspection->capture;
+    if (!capture_open(capture, request->folder, error) || !settle_raw_type(capture, error))
+        return false;
+    if (request->recipe ? !borrow_recipe(inspection, request->recipe, error)
+                        : !load_recipe(inspection, request, error)) {
+        blame_misspelt_section(&capture->ini, error);
+        return false;
+    }
+    inspection->serial = request->serial ? request->serial : capture->serial;
+    inspection_start_analysis(inspection);
     return capture_check_sections(capture, inspection->scene_names, error) &&
            read_readings(inspection, error) && find_scenes(inspection, error);
 }
@@ -137,7 +188,7 @@ bool inspection_open(struct inspection *inspection, const struct inspection_requ
 void inspection_close(struct inspection *inspection)
 {
     analysis_free(inspection->analysis);
-    recipe_free(inspection->recipe);
+    recipe_free(inspection->own_recipe);
     capture_free(&inspection->capture);
 }
 
@@ -145,6 +196,11 @@ static bool states_signal_key(const struct capture *capture, const char *key)
 {
     const struct ini_entry *entry = ini_find(&capture->ini, "signal", key);
     return entry && entry->value[0];
+}
+
+bool inspection_has_scene(const struct inspection *inspection, int scene)
+{
+    return inspection->scenes[scene].path_count > 0 || inspection->handed[scene].count > 0;
 }
 
 void inspection_frames(const struct inspection *inspection, int scene, struct scene_frames *frames)
@@ -164,6 +220,8 @@ void inspection_frames(const struct inspection *inspection, int scene, struct sc
     frames->files.digests = found->digests;
     frames->files.observer = &frames->headers.observer;
     image_files_preview(&frames->files);
+    frames->handed = inspection->handed[scene];
+    frames->source = frames->handed.count > 0 ? &frames->handed.source : &frames->files.source;
 }
 
 const char *inspection_passed_over(struct inspection *inspection, int scene)
@@ -186,8 +244,8 @@ static void reduce_one(void *context, size_t index)
     struct error *fault = &batch->faults[index];
     struct scene_frames frames;
     inspection_frames(inspection, scene, &frames);
-    if (interrupt_requested() || analysis_add_scene(inspection->analysis, scene, &frames.files.source,
-                                                    frames.headers.conditions, fault))
+    if (attendant_wants_abort(inspection->attendant) ||
+        analysis_add_scene(inspection->analysis, scene, frames.source, frames.headers.conditions, fault))
         fault->message[0] = '\0';
     if (frames.headers.doubt.message[0])
         analysis_doubt_scene(inspection->analysis, scene, frames.headers.doubt.message);
@@ -200,7 +258,7 @@ static void reduce_batch(struct inspection *inspection, scene_set scenes, bool b
     size_t count = 0;
     batch.inspection = inspection;
     for (int scene = 0; scene < MAX_SCENES; scene++)
-        if (scenes & SCENE(scene) && inspection->scenes[scene].path_count > 0 &&
+        if (scenes & SCENE(scene) && inspection_has_scene(inspection, scene) &&
             inspection->recipe->plan.scenes[scene].is_black == black)
             batch.scenes[count++] = scene;
     parallel_for(count, reduce_one, &batch);
@@ -224,11 +282,12 @@ static void list_files(struct inspection *inspection, int scene, struct record *
                                                       (double)files->digests[i].bytes});
     }
     if (files->copy_count > 0)
-        terminal_complain(pool_format(&record->pool,
-                                      "%s%s is taken for a copy or preview of %s, so it is ignored; to use "
-                                      "it, name it in files under [%s]",
-                                      files->copies[0], files->copy_count > 1 ? ", like others," : "",
-                                      path_name(files->paths[0]), name));
+        attendant_tell(inspection->attendant,
+                       pool_format(&record->pool,
+                                   "%s%s is taken for a copy or preview of %s, so it is ignored; to use "
+                                   "it, name it in files under [%s]",
+                                   files->copies[0], files->copy_count > 1 ? ", like others," : "",
+                                   path_name(files->paths[0]), name));
 }
 
 static void explain_absence(struct inspection *inspection, int scene, struct pool *pool)
@@ -239,26 +298,50 @@ static void explain_absence(struct inspection *inspection, int scene, struct poo
     if (note)
         analysis_doubt_scene(inspection->analysis, scene, note);
     if (warning)
-        terminal_complain(path_join(pool, inspection->capture.folder, warning));
+        attendant_tell(inspection->attendant, path_join(pool, inspection->capture.folder, warning));
 }
 
 void inspection_reduce(struct inspection *inspection, scene_set scenes, struct record *record)
 {
     for (int scene = 0; scene < MAX_SCENES; scene++)
         if (scenes & SCENE(scene) && inspection->recipe->plan.scenes[scene].name &&
-            inspection->scenes[scene].path_count == 0)
+            !inspection_has_scene(inspection, scene))
             explain_absence(inspection, scene, &record->pool);
     reduce_batch(inspection, scenes, true, record);
     reduce_batch(inspection, scenes, false, record);
-    record->aborted |= interrupt_requested();
+    record->aborted |= attendant_wants_abort(inspection->attendant);
     inspection_list_files(inspection, scenes, record);
 }
 
 void inspection_list_files(struct inspection *inspection, scene_set scenes, struct record *record)
 {
+    if (!inspection->capture.folder)
+        return;
     record->frames_folder =
         utf8_repair(&record->pool, path_absolute(&record->pool, inspection->capture.folder));
     for (int scene = 0; scene < MAX_SCENES; scene++)
         if (scenes & SCENE(scene) && inspection->recipe->plan.scenes[scene].name)
             list_files(inspection, scene, record);
+}
+
+struct record inspection_new_record(const struct inspection *inspection, const struct journal *journal)
+{
+    const struct capture *capture = &inspection->capture;
+    struct record record =
+        journal_new_record(journal, inspection->serial, capture->lot, capture->simulated ? "sim" : "capture");
+    recipe_describe(inspection->recipe, &record);
+    return record;
+}
+
+struct record inspection_judge(struct inspection *inspection, struct journal *journal)
+{
+    const double started_s = clock_monotonic_s();
+    const struct capture *capture = &inspection->capture;
+    struct record record = inspection_new_record(inspection, journal);
+    inspection_reduce(inspection, ~0U, &record);
+    recipe_judge(inspection->recipe, inspection->analysis, capture->named_only, NULL, &record);
+    kept_run_apply(capture, journal, &record);
+    record.duration_s = clock_monotonic_s() - started_s;
+    journal_conclude(journal, &record);
+    return record;
 }

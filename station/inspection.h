@@ -1,25 +1,35 @@
-/* One capture folder on its way to a record. */
+/* One unit's frames on their way to a record: a capture folder, or frames in memory (see handover.h). */
 #pragma once
 
 #include "fixtures/capture_scenes.h"
 #include "fixtures/headers.h"
 #include "fixtures/passed_over.h"
+#include "station/journal.h"
 #include "station/recipe.h"
 
-/* What the command line says, which wins over capture.ini. Any may be NULL. */
 struct inspection_request {
     const char *folder;
+    struct attendant *attendant;
+
+    /* These win over capture.ini. Any may be NULL. */
     const char *device, *mode, *limits, *serial;
-    enum table_need table_need;
+    enum limits_need limits_need;
+
+    /* Or one that is loaded already, and outlasts the inspection. A folder that it does not suit is refused.
+     */
+    const struct recipe *recipe;
 };
 
 struct inspection {
-    struct capture capture;
-    struct recipe *recipe;
+    struct attendant *attendant;
+    struct capture capture; /* its folder is NULL for frames in memory */
+    const struct recipe *recipe;
+    struct recipe *own_recipe;
     struct analysis *analysis;
     const char *serial;
     const char *scene_names[MAX_SCENES + 1];
     struct capture_scene scenes[MAX_SCENES];
+    struct frame_list handed[MAX_SCENES]; /* in place of a scene's files */
     struct unused_files unused;
 };
 
@@ -28,8 +38,26 @@ MUST_CHECK bool inspection_open(struct inspection *inspection, const struct insp
                                 struct error *error);
 void inspection_close(struct inspection *inspection);
 
-/* A scene's files, open for reading. It must stay where it is. */
+/* Measures every scene, judges the unit and logs the run. The caller frees the record. */
+struct record inspection_judge(struct inspection *inspection, struct journal *journal);
+
+/* The rest is for those who open an inspection, or use its scenes, in another way. */
+
+/* Once it has its recipe and its capture's signal. */
+void inspection_start_analysis(struct inspection *inspection);
+
+/* The test that a user's reading is for. */
+MUST_CHECK bool inspection_find_reading(const struct inspection *inspection, const char *name, int *test,
+                                        struct error *error);
+
+struct record inspection_new_record(const struct inspection *inspection, const struct journal *journal);
+
+bool inspection_has_scene(const struct inspection *inspection, int scene);
+
+/* A scene's frames, open for reading. It must stay where it is. */
 struct scene_frames {
+    struct frame_source *source; /* one of the next two */
+    struct frame_list handed;
     struct image_files files;
     struct header_check headers; /* its conditions are the scene's; its doubt is whole once all are read */
 };

@@ -3,11 +3,12 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "base/clock.h"
 #include "base/text.h"
 #include "db/append.h"
+#include "db/history.h"
 #include "limits/judge.h"
-#include "reports/json.h"
-#include "reports/unit_text.h"
+#include "reports/standing.h"
 
 struct database *journal_database(struct journal *journal, struct error *error)
 {
@@ -16,11 +17,12 @@ struct database *journal_database(struct journal *journal, struct error *error)
     return journal->database;
 }
 
-static void tell_notice(struct database *database)
+static void tell_notice(const struct journal *journal)
 {
+    struct database *database = journal->database;
     if (!database || !database->notice)
         return;
-    terminal_complain(database->notice);
+    attendant_tell(journal->attendant, database->notice);
     database->notice = NULL;
 }
 
@@ -28,8 +30,8 @@ void journal_close(struct journal *journal)
 {
     struct error error;
     if (journal->database && !database_follow(journal->database, &error))
-        terminal_complain(error.message);
-    tell_notice(journal->database);
+        attendant_tell(journal->attendant, error.message);
+    tell_notice(journal);
     database_close(journal->database);
     journal->database = NULL;
 }
@@ -63,7 +65,7 @@ void journal_begin(struct journal *journal, struct record *record)
     struct error error;
     journal->may_pause = record->serial || !record_is_simulated(record);
     if (journal_database(journal, &error) && log_start_run(journal->database, record, &error)) {
-        tell_notice(journal->database);
+        tell_notice(journal);
         return;
     }
     journal_close(journal);
@@ -80,7 +82,7 @@ void journal_conclude(struct journal *journal, struct record *record)
         /* While a station waits for its next unit, someone may well copy or move the file. */
         if (journal->may_pause)
             database_settle(journal->database);
-        tell_notice(journal->database);
+        tell_notice(journal);
         return;
     }
     journal_close(journal);
@@ -89,19 +91,40 @@ void journal_conclude(struct journal *journal, struct record *record)
     judge_record(record);
 }
 
-enum exit_status journal_show(const struct record *record, bool as_json)
+/* Old frames may pass while their unit has since failed. */
+static void tell_standing(const struct journal *journal, struct record *record)
 {
-    terminal_progress(NULL);
-    const struct terminal terminal = terminal_of(stdout);
-    if (record->fault)
-        terminal_complain(record->fault);
-    if (as_json)
-        json_print_line(stdout, json_of_record(record));
-    else
-        unit_text_print(&terminal, record);
-    fflush(stdout);
-    if (!record->later_problem)
-        return verdict_exit_status(record->verdict);
-    terminal_complain(record->later_problem);
-    return EXIT_ERROR;
+    const char *caveat = NULL;
+    struct error error;
+    if (!record->original_uuid)
+        return;
+    if (!standing_caveat(journal->database, record, &caveat, &error))
+        caveat = error.message;
+    if (caveat)
+        attendant_tell(journal->attendant, caveat);
+}
+
+/* A live station has its trust to say this. */
+static void tell_of_clock(const struct journal *journal, struct record *record)
+{
+    struct log_time latest;
+    struct error error;
+    if (record->run == 0 || !history_latest_time(journal->database, record->station, &latest, &error))
+        return;
+    if (latest.own_s > clock_parse_utc_s(clock_utc_now().text) + CLOCK_SLACK_S)
+        attendant_tell(
+            journal->attendant,
+            pool_format(
+                &record->pool,
+                "the clock is behind this station's runs, which reach %.16s UTC; set it, or if it is right "
+                "say so with `pixgauge db clock --by NAME`",
+                clock_utc_of_us((int64_t)(latest.own_s * 1e6)).text));
+}
+
+void journal_tell_caveats(struct journal *journal, struct record *record)
+{
+    tell_standing(journal, record);
+    if (!journal->has_checked_clock)
+        tell_of_clock(journal, record);
+    journal->has_checked_clock = true;
 }

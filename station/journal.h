@@ -1,6 +1,7 @@
 /* Where runs end: in the log first, and only then on show. */
 #pragma once
 
+#include "base/attendant.h"
 #include "db/database.h"
 #include "limits/record.h"
 
@@ -9,11 +10,14 @@ struct run_labels {
     const char *lot, *operator_name, *station, *note;
 };
 
-/* Start with the path and the labels. The log is opened when it is first needed, and again after it fails. */
+/* Start with the path, the labels and the attendant. The log is opened when it is first needed, and again
+ * after it fails. */
 struct journal {
     const char *path;
     struct run_labels labels;
+    struct attendant *attendant;
     struct database *database;
+    bool has_checked_clock;
     bool may_pause; /* after the run in progress */
 };
 
@@ -31,5 +35,5 @@ void journal_begin(struct journal *journal, struct record *record);
 /* Judges the record and commits it. If the log cannot be written, the verdict becomes ERROR. */
 void journal_conclude(struct journal *journal, struct record *record);
 
-/* Prints a concluded run, with any fault on standard error, and gives its exit status. */
-enum exit_status journal_show(const struct record *record, bool as_json);
+/* After an inspection: tells if the unit stands otherwise by now, and once if the clock is behind the log. */
+void journal_tell_caveats(struct journal *journal, struct record *record);

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "base/bounds.h"
 #include "base/file.h"
@@ -9,28 +10,28 @@
 #include "base/utf8.h"
 #include "limits/judge.h"
 #include "station/evidence.h"
-#include "station/table_source.h"
+#include "station/limits_source.h"
 
-static bool load_table(struct recipe *recipe, const struct recipe_request *request, struct pool *pool,
-                       struct error *error)
+static bool load_limits(struct recipe *recipe, const struct recipe_request *request, struct pool *pool,
+                        struct error *error)
 {
-    struct table_source source = {.name = request->limits, .path = request->limits};
-    if (!request->limits && !table_source_find(pool, &recipe->profile, recipe->plan.mode, &source, error))
+    struct limits_source source = {.name = request->limits, .path = request->limits};
+    if (!request->limits && !limits_source_find(pool, &recipe->profile, recipe->plan.mode, &source, error))
         return false;
     if (!source.name)
-        return request->table_need != TABLE_REQUIRED ||
+        return request->limits_need != LIMITS_REQUIRED ||
                FAIL(error, "%s names no limit table; give --limits, or add limits under [device]",
                     recipe->profile.origin);
-    if (!source.path && request->table_need == TABLE_USERS_ONLY)
+    if (!source.path && request->limits_need == LIMITS_USERS_ONLY)
         return true;
-    recipe->table_is_stand_in = source.is_stand_in;
+    recipe->limits_are_stand_in = source.is_stand_in;
     const char *text =
         source.path ? text_read(pool, source.path, MAX_SETTINGS_FILE_BYTES, error) : source.built_in_text;
     const struct test_catalogue catalogue = {recipe->tests, recipe->plan.test_count};
-    if (!text || !limit_table_parse(&recipe->table, source.name, text, catalogue, error))
+    if (!text || !limit_table_parse(&recipe->limits, source.name, text, catalogue, error))
         return false;
-    recipe->table_origin =
-        utf8_repair(&recipe->table.pool, source.path ? path_absolute(pool, source.path) : source.name);
+    recipe->limits_origin =
+        utf8_repair(&recipe->limits.pool, source.path ? path_absolute(pool, source.path) : source.name);
     return true;
 }
 
@@ -45,7 +46,7 @@ static struct limit_row own_row(const struct test_spec *spec)
 /* A row may put another limit in place of a built-in one, but an empty cell does not remove it. */
 static bool keep_own_limits(struct recipe *recipe, struct error *error)
 {
-    struct limit_table *table = &recipe->table;
+    struct limit_table *table = &recipe->limits;
     for (struct limit_row *row = table->rows; row < table->rows + table->row_count; row++) {
         const struct test_spec *spec = &recipe->plan.tests[row->test];
         if (!(spec->flags & TEST_HAS_OWN_LIMIT) || row->limits.max.present)
@@ -81,10 +82,11 @@ struct recipe *recipe_load(const struct recipe_request *request, struct error *e
 {
     struct recipe *recipe = memory_zeroed(1, sizeof *recipe);
     struct pool scratch = {0};
+    recipe->signal_unit = request->signal_unit;
     bool ok = load_plan(recipe, request, error);
     for (int test = 0; ok && test < recipe->plan.test_count; test++)
         recipe->tests[test] = plan_test_identity(&recipe->plan, test, request->signal_unit);
-    ok = ok && load_table(recipe, request, &scratch, error) && keep_own_limits(recipe, error);
+    ok = ok && load_limits(recipe, request, &scratch, error) && keep_own_limits(recipe, error);
     pool_free(&scratch);
     if (ok)
         return recipe;
@@ -96,10 +98,19 @@ void recipe_free(struct recipe *recipe)
 {
     if (!recipe)
         return;
-    limit_table_free(&recipe->table);
+    limit_table_free(&recipe->limits);
     plan_free(&recipe->plan);
     profile_free(&recipe->profile);
     free(recipe);
+}
+
+bool recipe_suits_signal(const struct recipe *recipe, const struct signal *signal, struct error *error)
+{
+    return strcmp(signal_unit(signal), recipe->signal_unit) == 0 ||
+           FAIL(error,
+                "the frames give levels in %s, but the recipe is in %s; state mv_per_count for both or for "
+                "neither",
+                signal_unit(signal), recipe->signal_unit);
 }
 
 void recipe_describe(const struct recipe *recipe, struct record *record)
@@ -107,8 +118,8 @@ void recipe_describe(const struct recipe *recipe, struct record *record)
     record->device = pool_text(&record->pool, recipe->profile.name);
     record->mode = pool_text(&record->pool, recipe->plan.mode);
     record->profile_text = pool_text(&record->pool, recipe->profile.text);
-    record->limits_text = pool_text(&record->pool, recipe->table.text);
-    record->limits_origin = pool_text(&record->pool, recipe->table_origin);
+    record->limits_text = pool_text(&record->pool, recipe->limits.text);
+    record->limits_origin = pool_text(&record->pool, recipe->limits_origin);
     record->serial_case_matters = recipe->profile.serial_case_matters;
 }
 
@@ -117,20 +128,20 @@ static struct result judge_test(const struct recipe *recipe, struct analysis *an
 {
     const struct test_spec *spec = &recipe->plan.tests[test];
     const struct limit_row own = own_row(spec);
-    const struct limit_row *row = limit_table_find(&recipe->table, test);
+    const struct limit_row *row = limit_table_find(&recipe->limits, test);
     if (!row && spec->flags & TEST_HAS_OWN_LIMIT)
         row = &own;
     const struct measurement measurement =
         analysis_measure(analysis, test, row ? row->temperature : (struct temperature_rule){0});
     *attempted = measurement.attempted;
-    return judge_measurement(&recipe->table, row, &recipe->tests[test], &measurement);
+    return judge_measurement(&recipe->limits, row, &recipe->tests[test], &measurement);
 }
 
 bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis)
 {
     bool attempted = false;
     for (int test = 0; test < recipe->plan.test_count; test++)
-        if ((limit_table_find(&recipe->table, test) || !recipe->plan.tests[test].value) &&
+        if ((limit_table_find(&recipe->limits, test) || !recipe->plan.tests[test].value) &&
             judge_test(recipe, analysis, test, &attempted).status == STATUS_FAIL)
             return true;
     return false;
@@ -168,7 +179,7 @@ static void add_conditions(const struct analysis *analysis, scene_set unreduced,
 void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool named_only,
                   const char *skipped_note, struct record *record)
 {
-    const struct limit_table *table = &recipe->table;
+    const struct limit_table *table = &recipe->limits;
     bool attempted = false;
     if (analysis_fault(analysis))
         record_fault(record, analysis_fault(analysis));
@@ -189,8 +200,8 @@ void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool n
     evidence_add(analysis, record);
 }
 
-void recipe_judge_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
-                         struct record *record)
+void recipe_judge_pixel_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
+                               struct record *record)
 {
     bool attempted = false;
     for (int test = 0; test < recipe->plan.test_count; test++)

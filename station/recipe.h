@@ -4,19 +4,19 @@
 #include "limits/record.h"
 #include "measurements/analysis.h"
 
-enum table_need {
-    TABLE_REQUIRED,
-    TABLE_OPTIONAL,
-    TABLE_USERS_ONLY, /* optional, and a built-in one is of no use */
+enum limits_need {
+    LIMITS_REQUIRED,
+    LIMITS_OPTIONAL,
+    LIMITS_USERS_ONLY, /* optional, and a built-in one is of no use */
 };
 
 struct recipe_request {
     const char *device;
-    const char *device_folder;               /* where a profile's path starts from; may be NULL */
-    const char *mode;                        /* NULL for the default */
-    const char *limits;                      /* a path; NULL for the profile's own table */
+    const char *device_folder; /* where a profile's path starts from; may be NULL */
+    const char *mode;          /* NULL for the default */
+    const char *limits;        /* a path; NULL for the profile's own table */
     const char *signal_unit;
-    enum table_need table_need;
+    enum limits_need limits_need;
     const char *device_origin, *mode_origin; /* the file and line that named each; NULL if none did */
 };
 
@@ -24,15 +24,20 @@ struct recipe_request {
 struct recipe {
     struct profile profile;
     struct plan plan;
+    const char *signal_unit; /* of its limits */
     struct test_identity tests[MAX_TESTS];
-    struct limit_table table; /* no rows if there is none */
-    const char *table_origin; /* its name or its whole path, for the log; NULL if there is none */
-    bool table_is_stand_in;   /* built in, although the profile is a file that names one beside it */
+    struct limit_table limits; /* no rows if there is none */
+    const char *limits_origin; /* its name or its whole path, for the log; NULL if there is none */
+    bool limits_are_stand_in;  /* built in, although the profile is a file that names one beside it */
 };
 
 /* NULL on failure. */
 MUST_CHECK struct recipe *recipe_load(const struct recipe_request *request, struct error *error);
 void recipe_free(struct recipe *recipe);
+
+/* Whether frames with that signal give values in the unit of its limits. */
+MUST_CHECK bool recipe_suits_signal(const struct recipe *recipe, const struct signal *signal,
+                                    struct error *error);
 
 /* Copies the part, the mode, both texts and the table's origin into the record. */
 void recipe_describe(const struct recipe *recipe, struct record *record);
@@ -46,5 +51,5 @@ void recipe_judge(const struct recipe *recipe, struct analysis *analysis, bool n
                   const char *skipped_note, struct record *record);
 
 /* The same for the tests of calibration tables alone, which were made from those scenes. */
-void recipe_judge_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
-                         struct record *record);
+void recipe_judge_pixel_tables(const struct recipe *recipe, struct analysis *analysis, scene_set scenes,
+                               struct record *record);

@@ -72,7 +72,7 @@ static const char *source_of(struct pool *pool, const struct plan *plan, const s
 static json_t *json_of_test(const struct recipe *recipe, int index)
 {
     const struct test_spec *test = &recipe->plan.tests[index];
-    const struct limit_row *row = limit_table_find(&recipe->table, index);
+    const struct limit_row *row = limit_table_find(&recipe->limits, index);
     const struct bounds limits = row ? row->limits : (struct bounds){0};
     json_t *object = json_new_object();
     json_t *scenes = json_new_list();
@@ -153,7 +153,7 @@ static void print_tests(const struct terminal *terminal, const struct recipe *re
     text_table_add_all(&table, (const char *const[]){"test", "min", "max", "unit", "meaning", "from", NULL});
     for (int index = 0; index < recipe->plan.test_count; index++) {
         const struct test_spec *test = &recipe->plan.tests[index];
-        const struct limit_row *row = limit_table_find(&recipe->table, index);
+        const struct limit_row *row = limit_table_find(&recipe->limits, index);
         const struct bounds limits = row ? row->limits : (struct bounds){0};
         text_table_add_all(&table, (const char *const[]){test->name, bound_text(limits.min, true, 6).text,
                                                          bound_text(limits.max, false, 6).text,
@@ -179,7 +179,7 @@ static void print_part(const struct recipe *recipe, const char *typed)
     print_scenes(&terminal, &recipe->plan);
     printf("\n");
     terminal_format(&terminal, INK_PLAIN, "Tests, with limits from %s; one without is only recorded",
-                    recipe->table.origin ? recipe->table.origin : "no table");
+                    recipe->limits.origin ? recipe->limits.origin : "no table");
     printf("\n");
     print_tests(&terminal, recipe);
     printf("\nBeside the frames, a capture.ini like this, with your own numbers:\n  [unit]\n");
@@ -220,9 +220,9 @@ static enum exit_status write_out(const struct recipe *recipe, const char *folde
     const bool ok =
         folder_create(folder, &error) &&
         write_copy(&pool, folder, pool_format(&pool, "%s.ini", stem), recipe->profile.text, &error) &&
-        (!recipe->table.text ||
+        (!recipe->limits.text ||
          write_copy(&pool, folder, pool_format(&pool, "%s%s%s.csv", stem, mode ? "." : "", or_empty(mode)),
-                    recipe->table.text, &error));
+                    recipe->limits.text, &error));
     pool_free(&pool);
     return ok ? EXIT_PASS : command_fail(&error);
 }
@@ -233,7 +233,7 @@ static enum exit_status devices(const void *values, struct operands operands)
     if (operands.count == 0)
         return options->out ? command_refuse("--out needs a part; name one") : list_parts(options->json);
     struct recipe_request request = {operands.words[0], NULL, options->mode,
-                                     options->limits,   "mV", TABLE_OPTIONAL};
+                                     options->limits,   "mV", LIMITS_OPTIONAL};
     struct error error;
     struct recipe *recipe = recipe_load(&request, &error);
     if (!recipe) { /* with no capture to say, the table decides the signal's unit */

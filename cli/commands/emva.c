@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "base/text.h"
 #include "cli/commands/commands.h"
+#include "cli/console.h"
 #include "cli/selection.h"
 #include "limits/judge.h"
 #include "measurements/emva/doubts.h"
@@ -83,7 +84,8 @@ static void show(const struct emva *emva, const struct record *record, bool as_j
 static enum exit_status conclude(const struct options *options, const struct descriptor *descriptor,
                                  const struct emva *emva, const struct limit_table *table)
 {
-    struct journal journal = {options->db, options->labels};
+    struct attendant attendant = console_bystander();
+    struct journal journal = {.path = options->db, .labels = options->labels, .attendant = &attendant};
     struct record record =
         journal_new_record(&journal, options->serial, NULL, descriptor->is_simulated ? "sim" : "capture");
     struct buffer page = {0};
@@ -113,6 +115,13 @@ static enum exit_status conclude(const struct options *options, const struct des
     return status;
 }
 
+static void show_progress(int percent)
+{
+    char text[64];
+    snprintf(text, sizeof text, "reading the images: %d %%", percent);
+    terminal_progress(text);
+}
+
 static enum exit_status characterise(const void *values, struct operands operands)
 {
     const struct options *options = values;
@@ -126,7 +135,8 @@ static enum exit_status characterise(const void *values, struct operands operand
               (!options->limits || read_limits(&pool, options->limits, &table, &error));
     for (size_t i = 0; ok && i < descriptor.warning_count; i++)
         terminal_complain(descriptor.warnings[i]);
-    ok = ok && emva_study(&pool, &descriptor, options->out != NULL, &emva, &error);
+    ok = ok && emva_study(&pool, &descriptor, options->out != NULL, show_progress, &emva, &error);
+    terminal_progress(NULL);
     const enum exit_status status = ok ? conclude(options, &descriptor, &emva, &table) : command_fail(&error);
     limit_table_free(&table);
     pool_free(&pool);

@@ -4,7 +4,7 @@
 
 #include "base/sheet.h"
 #include "cli/commands/commands.h"
-#include "cli/logged_table.h"
+#include "cli/logged_limits.h"
 #include "reports/html/page.h"
 #include "reports/json.h"
 #include "reports/statistics/grr.h"
@@ -137,8 +137,8 @@ static bool study_csv(struct selection *selection, const struct options *options
     }
     return study(options, options->test, readings, options->out ? &row : NULL, error) &&
            (!options->out ||
-            logged_table_write(selection, options->out, &(struct limit_table){.rows = &row, .row_count = 1},
-                               &(struct test_identity){options->test, options->unit}, error));
+            logged_limits_write(selection, options->out, &(struct limit_table){.rows = &row, .row_count = 1},
+                                &(struct test_identity){options->test, options->unit}, error));
 }
 
 /* One list for each of the lot's tests, from every run with a verdict. */
@@ -189,7 +189,7 @@ static bool study_log(struct selection *selection, const struct options *options
     struct readings *readings = pool_zeroed(&lot.pool, lot.test_count, sizeof *readings);
     ok = ok && (only || !options->test) &&
          gather(selection->database, &lot, options->by == 1, readings, error) &&
-         (!options->out || logged_table_load(selection->database, &lot, NULL, &table, error));
+         (!options->out || logged_limits_load(selection->database, &lot, NULL, &table, error));
     if (ok && lot.is_simulated)
         terminal_complain("these runs are simulated");
     for (size_t i = 0; ok && i < lot.test_count; i++) {
@@ -198,8 +198,8 @@ static bool study_log(struct selection *selection, const struct options *options
             ok = study(options, lot.tests[i].name, readings[i], row ? &table.rows[row - table.rows] : NULL,
                        error);
     }
-    ok = ok && (!options->out || logged_table_write(selection, options->out, &table,
-                                                    logged_table_catalogue(&lot).tests, error));
+    ok = ok && (!options->out || logged_limits_write(selection, options->out, &table,
+                                                     logged_limits_catalogue(&lot).tests, error));
     limit_table_free(&table);
     lot_free(&lot);
     return ok;

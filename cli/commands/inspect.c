@@ -1,11 +1,9 @@
-#include "base/clock.h"
-#include "base/interrupt.h"
 #include "cli/commands/commands.h"
-#include "db/history.h"
-#include "reports/standing.h"
+#include "cli/console.h"
+#include "cli/interrupt.h"
+#include "cli/show_run.h"
 #include "reports/terminal.h"
 #include "station/inspection.h"
-#include "station/kept_run.h"
 
 struct options {
     const char *device, *mode, *limits, *serial, *db;
@@ -13,51 +11,11 @@ struct options {
     bool json;
 };
 
-/* Old frames may pass while their unit has since failed. */
-static void tell_standing(const struct journal *journal, struct record *record)
+static enum exit_status judge_folder(struct inspection *inspection, struct journal *journal, bool as_json)
 {
-    const char *caveat = NULL;
-    struct error error;
-    if (!record->original_uuid)
-        return;
-    if (!standing_caveat(journal->database, record, &caveat, &error))
-        caveat = error.message;
-    if (caveat)
-        terminal_complain(caveat);
-}
-
-/* A live station has its trust to say this. */
-static void tell_of_clock(const struct journal *journal, struct record *record)
-{
-    struct log_time latest;
-    struct error error;
-    if (record->run == 0 || !history_latest_time(journal->database, record->station, &latest, &error))
-        return;
-    if (latest.own_s > clock_parse_utc_s(clock_utc_now().text) + CLOCK_SLACK_S)
-        terminal_complain(pool_format(
-            &record->pool,
-            "the clock is behind this station's runs, which reach %.16s UTC; set it, or if it is right "
-            "say so with `pixgauge db clock --by NAME`",
-            clock_utc_of_us((int64_t)(latest.own_s * 1e6)).text));
-}
-
-static enum exit_status judge_folder(struct inspection *inspection, struct journal *journal, bool is_first,
-                                     bool as_json)
-{
-    const double started_s = clock_monotonic_s();
-    const struct capture *capture = &inspection->capture;
-    struct record record =
-        journal_new_record(journal, inspection->serial, capture->lot, capture->simulated ? "sim" : "capture");
-    recipe_describe(inspection->recipe, &record);
-    inspection_reduce(inspection, ~0U, &record);
-    recipe_judge(inspection->recipe, inspection->analysis, capture->named_only, NULL, &record);
-    kept_run_apply(capture, journal, &record);
-    record.duration_s = clock_monotonic_s() - started_s;
-    journal_conclude(journal, &record);
-    const enum exit_status status = journal_show(&record, as_json);
-    tell_standing(journal, &record);
-    if (is_first)
-        tell_of_clock(journal, &record);
+    struct record record = inspection_judge(inspection, journal);
+    const enum exit_status status = show_run(&record, as_json);
+    journal_tell_caveats(journal, &record);
     record_free(&record);
     return status;
 }
@@ -70,7 +28,8 @@ static enum exit_status inspect(const void *values, struct operands folders)
             "--serial names one unit, but there are %d folders; put each serial in its capture.ini",
             folders.count);
     interrupt_catch();
-    struct journal journal = {.path = options->db, .labels = options->labels};
+    struct attendant attendant = console_bystander();
+    struct journal journal = {.path = options->db, .labels = options->labels, .attendant = &attendant};
     enum exit_status status = EXIT_PASS;
     for (int i = 0; i < folders.count; i++) {
         if (interrupt_requested()) {
@@ -78,14 +37,18 @@ static enum exit_status inspect(const void *values, struct operands folders)
             status = EXIT_ABORTED;
             break;
         }
-        const struct inspection_request request = {folders.words[i], options->device, options->mode,
-                                                   options->limits, options->serial};
+        const struct inspection_request request = {.folder = folders.words[i],
+                                                   .attendant = &attendant,
+                                                   .device = options->device,
+                                                   .mode = options->mode,
+                                                   .limits = options->limits,
+                                                   .serial = options->serial};
         struct inspection inspection;
         struct error error;
         if (i > 0 && !options->json)
             putchar('\n');
         status = exit_status_worse(status, inspection_open(&inspection, &request, &error)
-                                               ? judge_folder(&inspection, &journal, i == 0, options->json)
+                                               ? judge_folder(&inspection, &journal, options->json)
                                                : command_fail(&error));
         inspection_close(&inspection);
     }

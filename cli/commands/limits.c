@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cli/commands/commands.h"
-#include "cli/logged_table.h"
+#include "cli/logged_limits.h"
 #include "limits/judge.h"
 #include "reports/html/page.h"
 #include "reports/json.h"
@@ -50,7 +50,7 @@ static bool propose(struct work *work, struct error *error)
     if (lot->unit_count < MIN_ROBUST_VALUES)
         return FAIL(error, "%zu units are too few to set limits from; test at least %d, and better 30",
                     lot->unit_count, MIN_ROBUST_VALUES);
-    if (!logged_table_load(work->selection.database, lot, NULL, table, error))
+    if (!logged_limits_load(work->selection.database, lot, NULL, table, error))
         return false;
     for (size_t i = 0; i < lot->test_count; i++) {
         const struct robust_spread spread = robust_spread(lot->tests[i].values, lot->unit_count);
@@ -69,8 +69,8 @@ static bool propose(struct work *work, struct error *error)
             pool_format(&table->pool, "median %.4g and robust sigma %.3g of %zu %sunits", spread.median,
                         spread.sigma, spread.count, lot->is_simulated ? "simulated " : "");
     }
-    return logged_table_write(&work->selection, work->options->out ? work->options->out : "-", table,
-                              logged_table_catalogue(lot).tests, error);
+    return logged_limits_write(&work->selection, work->options->out ? work->options->out : "-", table,
+                               logged_limits_catalogue(lot).tests, error);
 }
 
 static bool list_outliers(struct work *work, struct error *error)
@@ -138,7 +138,7 @@ static bool try_table(struct work *work, struct error *error)
     struct lot *lot = &work->lot;
     size_t verdicts[VERDICT_ABORTED + 1] = {0};
     json_t *changes = json_new_list();
-    bool ok = logged_table_load(work->selection.database, lot, work->options->limits, &work->table, error);
+    bool ok = logged_limits_load(work->selection.database, lot, work->options->limits, &work->table, error);
     for (size_t i = 0; ok && i < lot->unit_count; i++) {
         struct record logged;
         struct record again = {0};

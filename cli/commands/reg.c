@@ -1,9 +1,9 @@
 #include <string.h>
 
-#include "base/interrupt.h"
 #include "base/number.h"
 #include "cli/commands/commands.h"
 #include "cli/console.h"
+#include "cli/interrupt.h"
 #include "fixtures/rigs/chip.h"
 #include "fixtures/rigs/power.h"
 #include "fixtures/sim/bench.h"

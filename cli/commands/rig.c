@@ -1,10 +1,10 @@
 #include <math.h>
 
 #include "base/embedded.h"
-#include "base/interrupt.h"
 #include "base/names.h"
 #include "cli/commands/commands.h"
 #include "cli/console.h"
+#include "cli/interrupt.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
 #include "station/sequences/tester.h"

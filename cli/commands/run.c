@@ -1,9 +1,11 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/interrupt.h"
 #include "cli/commands/commands.h"
 #include "cli/console.h"
+#include "cli/engine_options.h"
+#include "cli/interrupt.h"
+#include "cli/show_run.h"
 #include "fixtures/rigs/power.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
@@ -73,7 +75,7 @@ static bool test_unit(struct batch *batch, const char *serial)
     interrupt_forbid_suspending(false);
     if (tester->units_tested > 1 && !batch->options->json)
         putchar('\n');
-    const enum exit_status status = journal_show(&record, batch->options->json);
+    const enum exit_status status = show_run(&record, batch->options->json);
     /* Among other units, a known bad one that fails is a check that went well. */
     if (batch->options->serial || status != EXIT_FAIL || !trust_find_reference(&tester->rules, serial))
         batch->status = exit_status_worse(batch->status, status);

@@ -1,11 +1,14 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "base/interrupt.h"
 #include "base/module.h"
 #include "base/text.h"
 #include "base/utf8.h"
 #include "cli/commands/commands.h"
+#include "cli/console.h"
+#include "cli/engine_options.h"
+#include "cli/interrupt.h"
+#include "reports/unit_text.h"
 #include "screen/api.h"
 
 enum { DEFAULT_MAX_ATTEMPTS = 3 };
@@ -24,6 +27,22 @@ static bool read_token(struct pool *pool, const struct options *options, struct 
     return token || !options->token_file;
 }
 
+static void test_units(struct desk *desk, struct tester *tester)
+{
+    const struct terminal terminal = terminal_of(stdout);
+    struct error error;
+    if (!tester_prepare(tester, 0, &error))
+        attendant_tell(&desk->attendant, error.message);
+    while (desk_await_unit(desk, tester)) {
+        interrupt_forbid_suspending(true);
+        const struct record record = desk_test_unit(desk, tester);
+        interrupt_forbid_suspending(false);
+        unit_text_verdict(&terminal, &record);
+        fflush(stdout);
+        desk_show_unit(desk, tester, record);
+    }
+}
+
 static bool serve_tester(struct pool *pool, const struct options *options, struct tester *tester,
                          struct api *api, struct error *error)
 {
@@ -32,7 +51,7 @@ static bool serve_tester(struct pool *pool, const struct options *options, struc
     struct listener listener;
     tester->admission.default_max_attempts = DEFAULT_MAX_ATTEMPTS;
     desk->admission = &tester->admission;
-    desk->limits_origin = tester->recipe->table_origin;
+    desk->limits_origin = tester->recipe->limits_origin;
     desk->may_be_live = tester->rig->safety != SAFETY_SAFE;
     desk_set_text(&desk->operator_name, text_from_system(pool, options->tester.labels.operator_name));
     desk_set_text(&desk->lot, tester->scope.lot);
@@ -50,7 +69,7 @@ static bool serve_tester(struct pool *pool, const struct options *options, struc
         return FAIL(error, "the web server could not start; close other programs and try again");
     printf("The operator's screen is at %s\n", listener.url);
     fflush(stdout);
-    desk_work(desk, tester);
+    test_units(desk, tester);
     http->stop(server);
     return true;
 }
@@ -59,12 +78,13 @@ static enum exit_status serve(const void *values, struct operands operands)
 {
     const struct options *options = values;
     struct pool pool = {0};
+    struct attendant host = console_bystander();
     struct desk desk;
     struct api api = {.desk = &desk};
     struct error error;
     (void)operands;
     interrupt_catch();
-    desk_init(&desk);
+    desk_init(&desk, &host);
     struct tester *tester = tester_open(&options->tester, &desk.attendant, &error);
     const bool ok = tester && serve_tester(&pool, options, tester, &api, &error);
     tester_close(tester);

@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-#include "base/interrupt.h"
 #include "cli/commands/commands.h"
 #include "cli/console.h"
+#include "cli/interrupt.h"
 #include "reports/terminal.h"
 
 enum { DEFAULT_POINTS = 50, DEFAULT_STACK = 16 };

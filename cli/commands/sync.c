@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "base/clock.h"
-#include "base/interrupt.h"
 #include "base/module.h"
 #include "cli/commands/commands.h"
+#include "cli/console.h"
+#include "cli/interrupt.h"
 #include "reports/terminal.h"
 
 static const double default_interval_s = 5;
@@ -21,7 +22,8 @@ struct options {
 static bool sync_once(const struct postgres_operations *postgres, const struct options *options,
                       struct checked_chain *checked, bool *has_remarked, struct error *error)
 {
-    struct sync_state state = {.checked = *checked};
+    struct attendant attendant = console_bystander();
+    struct sync_state state = {.attendant = &attendant, .checked = *checked};
     struct database *log = database_open(database_path(options->db), DATABASE_READ, error);
     const bool ok = log && plant_sync(postgres, options->to, log, &state, error);
     const int64_t copied = state.copied;

@@ -31,25 +31,25 @@ static enum exit_status tables(const void *values, struct operands operands)
     const struct options *options = values;
     const struct terminal terminal = terminal_of(stdout);
     struct record record = {0};
-    struct table_set set = {0};
-    struct staged_tables staged = {0};
+    struct pixel_table_set set = {0};
+    struct staged_pixel_tables staged = {0};
     struct error error;
     unsigned formats = 0;
     (void)operands;
     if (!options->serial && options->run < 0)
         return command_refuse("tables needs --serial S or --run N");
     struct database *database = database_open(database_path(options->db), DATABASE_READ, &error);
-    const bool ok = database && table_formats_parse(options->formats, &formats, &error) &&
+    const bool ok = database && pixel_table_formats_parse(options->formats, &formats, &error) &&
                     find_run(database, options, &record, &error) &&
-                    table_set_from_record(&set, &record, &error) &&
-                    table_set_stage(&set, options->out, formats, &staged, &error) &&
-                    staged_tables_publish(&staged, &error);
+                    pixel_table_set_from_record(&set, &record, &error) &&
+                    pixel_table_set_stage(&set, options->out, formats, &staged, &error) &&
+                    staged_pixel_tables_publish(&staged, &error);
     record.tables_folder = options->out;
     if (ok)
         unit_text_verdict(&terminal, &record);
     const enum exit_status status = ok ? verdict_exit_status(record.verdict) : command_fail(&error);
-    staged_tables_free(&staged);
-    table_set_free(&set);
+    staged_pixel_tables_free(&staged);
+    pixel_table_set_free(&set);
     record_free(&record);
     database_close(database);
     return status;

@@ -6,7 +6,6 @@
 
 #include "base/clock.h"
 #include "base/embedded.h"
-#include "base/interrupt.h"
 #include "db/history.h"
 
 enum { LINKS_IN_A_BATCH = 1000, PLANT_FORMAT = 1 };
@@ -65,6 +64,7 @@ static const struct {
 };
 
 struct link_to_plant {
+    struct attendant *attendant;
     const struct postgres_operations *postgres;
     void *connection;
     struct database *log;
@@ -221,7 +221,7 @@ static bool send_log(struct link_to_plant *plant, struct database *log, int64_t 
     plant->log = log;
     plant->checked_position = checked_position;
     bool ok = find_position(plant, &position, error);
-    for (int64_t before = -1; ok && position != before && !interrupt_requested();) {
+    for (int64_t before = -1; ok && position != before && !attendant_wants_abort(plant->attendant);) {
         before = position;
         ok = send_batch(plant, &position, copied, error);
     }
@@ -266,7 +266,8 @@ bool plant_sync(const struct postgres_operations *postgres, const char *url, str
 {
     if (!log_require_sound(log, &state->checked, "synced", error))
         return false;
-    struct link_to_plant plant = {.postgres = postgres, .connection = postgres->connect(url, error)};
+    struct link_to_plant plant = {
+        .attendant = state->attendant, .postgres = postgres, .connection = postgres->connect(url, error)};
     if (!plant.connection)
         return false;
     const bool ok = prepare_plant(&plant, error) && compare_clocks(&plant, &state->remarks, error) &&

@@ -4,11 +4,13 @@
 
 #include <stdio.h>
 
+#include "base/attendant.h"
 #include "db/plant/postgres.h"
 #include "db/upkeep.h"
 
-/* Start from {0}, and keep it for the next sync of that log, which then checks only what is new. */
+/* Start with the attendant, and keep it for the next sync of that log, which then checks only what is new. */
 struct sync_state {
+    struct attendant *attendant;
     struct checked_chain checked;
     int64_t copied;        /* added to, even on failure */
     struct buffer remarks; /* for the user, a line each; free it after use */

@@ -8,7 +8,6 @@
 #include "measurements/emva/doubts.h"
 #include "measurements/soundness/audit.h"
 #include "measurements/soundness/tap.h"
-#include "reports/terminal.h"
 
 /* A pair, or one image of a stack. */
 struct job {
@@ -30,6 +29,7 @@ struct work {
     size_t job_count, first_job;
     struct reading *readings;    /* one for each series */
     struct emva_stack stacks[2]; /* bright, dark */
+    void (*show_progress)(int percent);
     atomic_bool has_failed;
     struct error *error; /* of the first job to fail */
 };
@@ -132,10 +132,7 @@ static void do_job(void *context, size_t index)
     struct work *work = context;
     const struct job *job = &work->jobs[work->first_job + index];
     struct error error;
-    char progress[64];
-    snprintf(progress, sizeof progress, "reading the images: %zu %%",
-             100 * (work->first_job + index) / work->job_count);
-    terminal_progress(progress);
+    work->show_progress((int)(100 * (work->first_job + index) / work->job_count));
     if (atomic_load(&work->has_failed))
         return;
     bool ok = measure(work, job, &error);
@@ -171,7 +168,6 @@ static bool read_all(struct pool *pool, struct work *work)
     parallel_for(dark_jobs, do_job, work);
     work->first_job = dark_jobs;
     parallel_for(work->job_count - dark_jobs, do_job, work);
-    terminal_progress(NULL);
     return !atomic_load(&work->has_failed);
 }
 
@@ -274,8 +270,8 @@ static void conclude(struct pool *pool, const struct work *work, bool for_plots,
     emva_withhold_impossible(pool, emva);
 }
 
-bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for_plots, struct emva *emva,
-                struct error *error)
+bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for_plots,
+                void (*show_progress)(int percent), struct emva *emva, struct error *error)
 {
     /* One image first, so that a wrong size is refused before memory is taken for it. */
     struct frame_stream *sample = open_image(descriptor, descriptor->series, 0, error);
@@ -285,6 +281,7 @@ bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for
     struct work work = {
         .descriptor = descriptor,
         .readings = pool_zeroed(pool, descriptor->series_count, sizeof *work.readings),
+        .show_progress = show_progress,
         .error = error,
     };
     const bool ok = read_all(pool, &work);

@@ -4,6 +4,6 @@
 #include "fixtures/descriptor.h"
 #include "measurements/emva/emva.h"
 
-/* The result belongs to the pool. */
+/* The result belongs to the pool. Progress is shown from several threads at once. */
 MUST_CHECK bool emva_study(struct pool *pool, const struct descriptor *descriptor, bool for_plots,
-                           struct emva *emva, struct error *error);
+                           void (*show_progress)(int percent), struct emva *emva, struct error *error);

@@ -134,7 +134,7 @@ bool sweep_record(struct tester_options options, const struct sweep_settings *se
     if (!tester)
         return false;
     struct record record = journal_new_record(&tester->journal, "sweep", NULL, tester->scope.source);
-    struct table_set no_tables = {0};
+    struct pixel_table_set no_tables = {0};
     const char *path = path_join(&record.pool, settings->folder, "EMVA1288_Data.txt");
     bool ok = (!file_exists(path) ||
                FAIL(error, "%s holds a sweep already; name another folder", settings->folder)) &&

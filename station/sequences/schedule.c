@@ -6,7 +6,7 @@
 
 bool sequence_wants(const struct tester *tester, const char *test)
 {
-    return limit_table_find(&tester->recipe->table, plan_find_test(&tester->recipe->plan, test)) != NULL;
+    return limit_table_find(&tester->recipe->limits, plan_find_test(&tester->recipe->plan, test)) != NULL;
 }
 
 static bool can_reach(const struct tester *tester, int scene, double wanted_c, const char *purpose,
@@ -37,8 +37,8 @@ bool sequence_schedule(struct tester *tester,
     schedule->makes_tables = tester->options.tables != NULL;
     for (int scene = 0; scene < MAX_SCENES; scene++)
         schedule->temperatures_c[scene] = NAN;
-    for (const struct limit_row *row = recipe->table.rows; row < recipe->table.rows + recipe->table.row_count;
-         row++) {
+    for (const struct limit_row *row = recipe->limits.rows;
+         row < recipe->limits.rows + recipe->limits.row_count; row++) {
         const struct test_spec *test = &recipe->plan.tests[row->test];
         double wanted_c[MAX_SCENES];
         bool ok = true;

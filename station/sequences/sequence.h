@@ -42,7 +42,7 @@ struct unit_run {
     const struct plan *plan;
     struct record *record;
     struct analysis *analysis;
-    struct table_set *tables;
+    struct pixel_table_set *tables;
     struct capture_writer kept; /* its folder is NULL unless frames are kept */
 
     const char *ended_because; /* set to skip all that remains; it becomes those tests' note */
@@ -57,7 +57,7 @@ struct unit_run {
 
 /* Powers the unit, runs the sequence unless the record already has a fault, makes the rig safe, and adds the
  * results. */
-void unit_run_perform(struct tester *tester, struct record *record, struct table_set *tables);
+void unit_run_perform(struct tester *tester, struct record *record, struct pixel_table_set *tables);
 
 /* For a run's kept frames, or its tables. */
 const char *unit_run_folder_name(struct record *record);

@@ -40,7 +40,7 @@ const char *simulation_catchers(struct pool *pool, const struct recipe *recipe,
 {
     struct buffer names = {0};
     for (int test = 0; test < recipe->plan.test_count; test++) {
-        const struct limit_row *row = limit_table_find(&recipe->table, test);
+        const struct limit_row *row = limit_table_find(&recipe->limits, test);
         const struct test_spec *spec = &recipe->plan.tests[test];
         if ((row ? bounds_exist(&row->limits) : spec->flags & TEST_HAS_OWN_LIMIT) &&
             sim_defect_is_caught_by(defect, spec->name))

@@ -1,7 +1,6 @@
 #include "station/sequences/tester.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 #include "base/clock.h"
@@ -20,15 +19,14 @@ static const struct sequence *const sequences[] = {
     [FAMILY_CMOS] = &cmos_sequence,
 };
 
-/* The one way out that does not come through tester_close() is exit(), when memory runs out. The attendant
- * would need memory to be told. */
+/* The one way out that does not come through tester_close() is exit(), when memory runs out. */
 static void leave_safe_at_exit(int status, void *guard)
 {
     struct tester *tester = *(struct tester **)guard;
     struct error error;
     (void)status;
     if (tester && !rig_make_safe(tester->rig, &error))
-        fprintf(stderr, "%s\n", error.message);
+        tester->rig->room.attendant->tell_at_exit(tester->rig->room.attendant, error.message);
     free(guard);
 }
 
@@ -56,8 +54,8 @@ static bool load_recipe(struct tester *tester, struct error *error)
                                            .mode = options->mode,
                                            .limits = options->limits,
                                            .signal_unit = signal_unit(&tester->rig->signal),
-                                           .table_need =
-                                               options->sequence ? TABLE_USERS_ONLY : TABLE_REQUIRED};
+                                           .limits_need =
+                                               options->sequence ? LIMITS_USERS_ONLY : LIMITS_REQUIRED};
     tester->recipe = recipe_load(&request, error);
     return tester->recipe != NULL;
 }
@@ -117,7 +115,7 @@ static bool set_up(struct tester *tester, struct attendant *attendant, struct er
     unsigned formats = 0;
     if (!open_rig(tester, attendant, error) || !load_recipe(tester, error))
         return false;
-    if (!table_formats_parse(options->calibration.formats, &formats, error) ||
+    if (!pixel_table_formats_parse(options->calibration.formats, &formats, error) ||
         !simulation_check(tester, error))
         return false;
     tester->sequence = options->sequence ? options->sequence : sequences[tester->recipe->profile.family];
@@ -132,7 +130,8 @@ struct tester *tester_open(const struct tester_options *options, struct attendan
 {
     struct tester *tester = memory_zeroed(1, sizeof *tester);
     tester->options = *options;
-    tester->journal = (struct journal){.path = options->db, .labels = options->labels};
+    tester->journal =
+        (struct journal){.path = options->db, .labels = options->labels, .attendant = attendant};
     if (!set_up(tester, attendant, error)) {
         tester_close(tester);
         return NULL;
@@ -232,7 +231,7 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
     list_instruments(rig, &record);
     if (rig->is_simulated)
         simulation_insert_unit(tester, reference ? reference->serial : serial, &record);
-    struct table_set tables = {0};
+    struct pixel_table_set tables = {0};
     unit_run_perform(tester, &record, &tables);
     if (reference)
         trust_judge_reference(reference, &record);
@@ -240,9 +239,9 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
     const char *folder = tester->options.tables && !tester->admission.is_study
                              ? path_join(&record.pool, tester->options.tables, unit_run_folder_name(&record))
                              : NULL;
-    calibration_conclude(&tables, &rig->signal, folder, &tester->options.calibration, &tester->journal,
-                         &record);
-    table_set_free(&tables);
+    pixel_calibration_conclude(&tables, &rig->signal, folder, &tester->options.calibration, &tester->journal,
+                               &record);
+    pixel_table_set_free(&tables);
 
     tester->units_tested++;
     if (!reference && (has_failed(&record, "dead") || has_failed(&record, "shorted")))

@@ -3,13 +3,13 @@
 
 #include "fixtures/rigs/chip.h"
 #include "fixtures/rigs/light.h"
-#include "station/calibration.h"
 #include "station/journal.h"
+#include "station/pixel_calibration.h"
 #include "station/recipe.h"
 #include "station/trust/admission.h"
 #include "station/trust/trust.h"
 
-/* As on the command line; see TESTER_OPTIONS. */
+/* What is not given is NULL or false, a seed of -1, and a defect_rate of NAN. */
 struct tester_options {
     const char *rig, *device, *mode, *limits, *db, *keep, *defects;
     struct run_labels labels;
@@ -18,36 +18,10 @@ struct tester_options {
     bool stop_on_fail, is_study;
     const char *override_by, *override_reason;
     const char *tables; /* the folder for them */
-    struct calibration_options calibration;
+    struct pixel_table_options calibration;
     const struct sequence *sequence; /* NULL for the family's; any other needs no limit table */
     bool only_checks;                /* no unit will be tested, so no port is opened */
 };
-
-#define TESTER_OPTIONS(type) \
-    {TEXT_OPTION("rig", type, tester.rig), "FILE|sim", "the rig file (default: sim, the simulated bench)"}, \
-        {TEXT_OPTION("device", type, tester.device), "D", "a shipped part, or the path of a profile", true}, \
-        MODE_OPTION_AT(type, tester.mode), LIMITS_OPTION_AT(type, tester.limits), \
-        LABEL_OPTIONS(type, tester.labels), DB_OPTION_AT(type, tester.db), \
-        {TEXT_OPTION("keep", type, tester.keep), "DIR", "leave a capture folder there for each run"}, \
-        {TEXT_OPTION("calibrate", type, tester.tables), "DIR", \
-         "make each unit's tables too, in a folder there"}, \
-        CALIBRATION_OPTIONS(type, tester.calibration), \
-        {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
-         "end a unit's run at its first failure"}, \
-        {FLAG_OPTION("study", type, tester.is_study), NULL, \
-         "a gauge study: repeat units freely, outside any yield"}, \
-        {TEXT_OPTION("override-by", type, tester.override_by), "NAME", \
-         "test in spite of the checks and calibrations that are due now"}, \
-        {TEXT_OPTION("override-reason", type, tester.override_reason), "TEXT", \
-         "and why; both are logged with each run"}, \
-        {WHOLE_OPTION("seed", type, tester.seed, 0, 2147483647), "N", \
-         "simulated: the same seed gives the same units and noise"}, \
-        {TEXT_OPTION("defect", type, tester.defects), "NAME,...", \
-         "simulated: give every unit these defects"}, \
-    { \
-        NUMBER_OPTION("defect-rate", type, tester.defect_rate, 0, 1), "P", \
-            "simulated: the share of units that get a defect by seed" \
-    }
 
 /* What a sequence has settled before the first unit, or remembers from the last. */
 struct schedule {

@@ -184,11 +184,12 @@ bool unit_run_add_table(struct unit_run *run, enum led colour, const struct burs
 {
     struct frame_list darks = frame_list_of(dark->frames, dark->count, "dark");
     struct frame_list whites = frame_list_of(white->frames, white->count, "white");
-    const bool ok = unit_run_drain(run, error) &&
-                    (calibration_add_table(
-                         run->tables, run->analysis, &run->tester->options.calibration,
-                         (struct calibration_scenes){colour, &darks.source, &whites.source, -1}, error) ||
-                     FAIL_WITHIN(error, "tables"));
+    const bool ok =
+        unit_run_drain(run, error) &&
+        (pixel_calibration_add_table(
+             run->tables, run->analysis, &run->tester->options.calibration,
+             (struct pixel_calibration_scenes){colour, &darks.source, &whites.source, -1}, error) ||
+         FAIL_WITHIN(error, "tables"));
     burst_free(white);
     return ok;
 }
@@ -247,7 +248,7 @@ static bool acquire(struct unit_run *run, struct error *error)
     return true;
 }
 
-void unit_run_perform(struct tester *tester, struct record *record, struct table_set *tables)
+void unit_run_perform(struct tester *tester, struct record *record, struct pixel_table_set *tables)
 {
     struct rig *rig = tester->rig;
     const struct plan *plan = &tester->recipe->plan;

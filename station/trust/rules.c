@@ -54,11 +54,12 @@ static bool compile_pattern(struct trust_rules *rules, struct error *error)
 bool trust_rules_read(struct trust_rules *rules, const struct rig *rig, const struct recipe *recipe,
                       struct error *error)
 {
-    *rules = (struct trust_rules){.calibration_warn_days = 30,
-                                  .window = 20,
-                                  .serial_pattern = recipe->profile.serial_pattern,
-                                  .serial_case_matters = recipe->profile.serial_case_matters,
-                                  .stand_in_table = recipe->table_is_stand_in ? recipe->table.origin : NULL};
+    *rules =
+        (struct trust_rules){.calibration_warn_days = 30,
+                             .window = 20,
+                             .serial_pattern = recipe->profile.serial_pattern,
+                             .serial_case_matters = recipe->profile.serial_case_matters,
+                             .stand_in_table = recipe->limits_are_stand_in ? recipe->limits.origin : NULL};
     return settings_read(&rig->ini, "trust", trust_keys, rules, error) &&
            settings_read(&rig->ini, "alerts", alert_keys, rules, error) &&
            references_read(rules, rig, recipe, error) && read_due_dates(rules, rig, error) &&

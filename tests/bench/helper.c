@@ -184,7 +184,8 @@ int main(int argc, char **argv)
     } else if (argc == 3) {
         time_live_verdict(argv[2]);
     } else if (argc == 4) {
-        struct journal journal = {argv[2]};
+        struct attendant attendant = console_bystander();
+        struct journal journal = {.path = argv[2], .attendant = &attendant};
         (strcmp(job, "fill") == 0 ? fill : time_commits)(&journal, (int)strtol(argv[3], NULL, 10));
         journal_close(&journal);
     } else {

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/console.h"
 #include "tests/fuzz/fuzz.h"
 
 void fuzz_api(const struct fuzz_input *input)
@@ -16,8 +17,9 @@ void fuzz_api(const struct fuzz_input *input)
     if (!rest)
         return;
     struct error error;
+    struct attendant host = console_bystander();
     struct desk desk;
-    desk_init(&desk);
+    desk_init(&desk, &host);
     struct trust_rules rules = {0};
     for (int role = 0; role < ROLE_COUNT; role++)
         rules.due_s[role] = role == ROLE_METER && input->length % 3 == 0 ? 0 : NAN;

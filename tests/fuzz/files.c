@@ -109,7 +109,7 @@ static void fuzz_ini(const struct fuzz_input *input)
     struct error error;
     const char *path = saved(input, "ini");
     recipe_free(recipe_load(
-        &(struct recipe_request){path, .signal_unit = "mV", .table_need = TABLE_USERS_ONLY}, &error));
+        &(struct recipe_request){path, .signal_unit = "mV", .limits_need = LIMITS_USERS_ONLY}, &error));
     struct rig *rig = rig_load(path, FAMILY_CCD, NULL, &error);
     struct recipe *recipe =
         rig ? recipe_load(&(struct recipe_request){"ICX205AK", .signal_unit = "mV"}, &error) : NULL;
@@ -137,7 +137,8 @@ static void fuzz_descriptor(const struct fuzz_input *input)
 static void fuzz_tables(const struct fuzz_input *input)
 {
     static const char binary[864 * 4] = {0};
-    struct table_set set = {.description = json_loadb((const char *)input->bytes, input->length, 0, NULL)};
+    struct pixel_table_set set = {.description =
+                                      json_loadb((const char *)input->bytes, input->length, 0, NULL)};
     struct record record = {0};
     struct buffer text = {0};
     struct error error;
@@ -156,11 +157,11 @@ static void fuzz_tables(const struct fuzz_input *input)
         record_attach(&record, "table_red.bin", binary, sizeof binary);
         record_attach(&record, "defects_red.csv", listed, strlen(listed));
         record_attach(&record, manifest_name, text.bytes, text.length);
-        table_set_free(&set);
-        if (table_set_from_record(&set, &record, &error) && set.table_count > 0 && !set.tables[0].gain)
+        pixel_table_set_free(&set);
+        if (pixel_table_set_from_record(&set, &record, &error) && set.table_count > 0 && !set.tables[0].gain)
             abort();
     }
-    table_set_free(&set);
+    pixel_table_set_free(&set);
     buffer_free(&text);
     record_free(&record);
 }

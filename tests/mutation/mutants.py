@@ -208,7 +208,7 @@ POWER = [
         ("a unit is asked for at a live socket", "rig_secure(rig, error) &&", "",
          power("nobody_is_asked_to_reach_into_a_socket_that_may_be_live")),
         ("Ctrl-Z suspends a test", "interrupt_forbid_suspending(true);", "", power("ctrl_z_does_not_leave_a_unit_heating"))),
-    *in_file("base/interrupt.c", ("SIGQUIT kills", "SIGQUIT,", "", bench("a_signal_aborts_and_the_rig_is_made_safe_once"))),
+    *in_file("cli/interrupt.c", ("SIGQUIT kills", "SIGQUIT,", "", bench("a_signal_aborts_and_the_rig_is_made_safe_once"))),
 ]
 
 LIMITS = [

@@ -1,11 +1,11 @@
-#include "cli/logged_table.h"
+#include "cli/logged_limits.h"
 
 #include "base/bounds.h"
 #include "base/output.h"
 #include "base/text.h"
 #include "reports/exports/csv.h"
 
-struct test_catalogue logged_table_catalogue(struct lot *lot)
+struct test_catalogue logged_limits_catalogue(struct lot *lot)
 {
     struct test_identity *tests = pool_zeroed(&lot->pool, lot->test_count, sizeof *tests);
     for (size_t i = 0; i < lot->test_count; i++)
@@ -13,8 +13,8 @@ struct test_catalogue logged_table_catalogue(struct lot *lot)
     return (struct test_catalogue){tests, (int)lot->test_count};
 }
 
-bool logged_table_load(struct database *database, struct lot *lot, const char *path,
-                       struct limit_table *table, struct error *error)
+bool logged_limits_load(struct database *database, struct lot *lot, const char *path,
+                        struct limit_table *table, struct error *error)
 {
     struct record record = {0};
     const char *text = NULL;
@@ -25,13 +25,13 @@ bool logged_table_load(struct database *database, struct lot *lot, const char *p
                           error))
         text = record.limits_text ? record.limits_text : "";
     const bool ok = text && limit_table_parse(table, path ? path : "the lot's limit table", text,
-                                              logged_table_catalogue(lot), error);
+                                              logged_limits_catalogue(lot), error);
     record_free(&record);
     return ok;
 }
 
-bool logged_table_write(const struct selection *selection, const char *path, const struct limit_table *table,
-                        const struct test_identity *tests, struct error *error)
+bool logged_limits_write(const struct selection *selection, const char *path, const struct limit_table *table,
+                         const struct test_identity *tests, struct error *error)
 {
     struct output output;
     if (!selection_check_output(selection, path, error) || !output_open(&output, path, error))

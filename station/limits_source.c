@@ -1,4 +1,4 @@
-#include "station/table_source.h"
+#include "station/limits_source.h"
 
 #include <regex.h>
 #include <string.h>
@@ -69,18 +69,18 @@ static const char *name_without_mode(struct pool *pool, const char *name)
     return at ? pool_format(pool, "%.*s%s", (int)(at - name), name, at + strlen(part)) : name;
 }
 
-bool table_source_find(struct pool *pool, const struct profile *profile, const char *mode,
-                       struct table_source *source, struct error *error)
+bool limits_source_find(struct pool *pool, const struct profile *profile, const char *mode,
+                        struct limits_source *source, struct error *error)
 {
-    *source = (struct table_source){0};
+    *source = (struct limits_source){0};
     if (!profile->limits)
         return true;
     const char *name = name_for_mode(pool, profile->limits, mode);
     const char *path = path_from_setting(pool, profile->folder, name);
     const char *built_in_text = limit_table_shipped(name);
     if (!profile->folder && built_in_text) {
-        *source = (struct table_source){.name = pool_format(pool, "built-in table %s", name),
-                                        .built_in_text = built_in_text};
+        *source = (struct limits_source){.name = pool_format(pool, "built-in table %s", name),
+                                         .built_in_text = built_in_text};
         return true;
     }
     const char *found = file_exists(path) ? path : NULL;
@@ -94,8 +94,8 @@ bool table_source_find(struct pool *pool, const struct profile *profile, const c
     }
     /* A copy of a shipped profile goes on using the shipped table until one is put beside it. */
     *source =
-        (struct table_source){.name = pool_format(pool, "built-in table %s, as %s is missing", name, path),
-                              .built_in_text = built_in_text,
-                              .is_stand_in = true};
+        (struct limits_source){.name = pool_format(pool, "built-in table %s, as %s is missing", name, path),
+                               .built_in_text = built_in_text,
+                               .is_stand_in = true};
     return true;
 }

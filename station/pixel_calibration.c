@@ -1,4 +1,4 @@
-#include "station/calibration.h"
+#include "station/pixel_calibration.h"
 
 #include <math.h>
 
@@ -6,7 +6,6 @@
 #include "base/file.h"
 #include "base/utf8.h"
 #include "limits/judge.h"
-#include "reports/terminal.h"
 
 enum { PLACES_IN_A_NOTE = 6 };
 
@@ -52,7 +51,7 @@ static void set_readings(struct analysis *analysis, const struct pixel_table *ta
     set_reading(analysis, "lost", table->colour, table->listed_percent, NULL);
 }
 
-static bool note_full_scale(struct table_set *set, struct frame_source *frames, struct error *error)
+static bool note_full_scale(struct pixel_table_set *set, struct frame_source *frames, struct error *error)
 {
     struct frame_stream *first = NULL;
     frames->rewind(frames);
@@ -65,9 +64,9 @@ static bool note_full_scale(struct table_set *set, struct frame_source *frames, 
     return true;
 }
 
-bool calibration_add_table(struct table_set *set, struct analysis *analysis,
-                           const struct calibration_options *options, struct calibration_scenes scenes,
-                           struct error *error)
+bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *analysis,
+                                 const struct pixel_table_options *options,
+                                 struct pixel_calibration_scenes scenes, struct error *error)
 {
     const bool is_line = analysis->profile->family == FAMILY_CIS;
     struct signal signal = analysis->signal;
@@ -95,30 +94,30 @@ bool calibration_add_table(struct table_set *set, struct analysis *analysis,
     return true;
 }
 
-void calibration_conclude(struct table_set *set, const struct signal *signal, const char *folder,
-                          const struct calibration_options *options, struct journal *journal,
-                          struct record *record)
+void pixel_calibration_conclude(struct pixel_table_set *set, const struct signal *signal, const char *folder,
+                                const struct pixel_table_options *options, struct journal *journal,
+                                struct record *record)
 {
-    struct staged_tables staged = {0};
+    struct staged_pixel_tables staged = {0};
     struct error error;
     unsigned formats = 0;
     judge_record(record);
     const bool has_tables = (set->table_count > 0 || set->registers.count > 0) &&
                             (record->verdict == VERDICT_PASS || record->verdict == VERDICT_FAIL);
     if (has_tables) {
-        table_set_describe(set, record, signal);
-        if (folder && (!table_formats_parse(options->formats, &formats, &error) ||
-                       !table_set_stage(set, folder, formats, &staged, &error)))
+        pixel_table_set_describe(set, record, signal);
+        if (folder && (!pixel_table_formats_parse(options->formats, &formats, &error) ||
+                       !pixel_table_set_stage(set, folder, formats, &staged, &error)))
             record_fault(record, error.message);
         else
-            table_set_attach(set, record);
+            pixel_table_set_attach(set, record);
     }
     journal_conclude(journal, record);
     if (has_tables && folder && !record->fault) {
-        if (staged_tables_publish(&staged, &error))
+        if (staged_pixel_tables_publish(&staged, &error))
             record->tables_folder = utf8_repair(&record->pool, folder);
         else
             record->later_problem = pool_text(&record->pool, error.message);
     }
-    staged_tables_free(&staged);
+    staged_pixel_tables_free(&staged);
 }

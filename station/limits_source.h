@@ -4,7 +4,7 @@
 #include "devices/profile.h"
 
 /* The pool owns its texts. */
-struct table_source {
+struct limits_source {
     const char *name; /* as people are told it; NULL if the profile names no table */
     const char *path; /* NULL for a built-in table */
     const char *built_in_text;
@@ -13,5 +13,5 @@ struct table_source {
 
 /* `mode` may be NULL. Fails where the owner's table seems to be there, under a name that is not quite right.
  */
-MUST_CHECK bool table_source_find(struct pool *pool, const struct profile *profile, const char *mode,
-                                  struct table_source *source, struct error *error);
+MUST_CHECK bool limits_source_find(struct pool *pool, const struct profile *profile, const char *mode,
+                                   struct limits_source *source, struct error *error);
