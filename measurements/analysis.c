@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "measurements/cis/places.h"
+#include "measurements/places.h"
 #include "measurements/conditions.h"
 
 /* SCPI instruments give 9.9E37 for a value beyond their range, and 9.91E37 for none. */
@@ -220,38 +220,4 @@ struct measurement analysis_measure(struct analysis *analysis, int test, struct 
         result.note =
             "a level that it divides by is not positive; check that the light was on, and for dead pixels";
     return result;
-}
-
-struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene, double black_counts)
-{
-    const struct scene_spec *spec = &analysis->plan->scenes[scene];
-    return (struct audit_rule){
-        .settings = &analysis->profile->conditions,
-        .signal = &analysis->signal,
-        .black_counts = black_counts,
-        .is_lit = spec->setup.light != LIGHT_OFF,
-        .is_series = spec->is_series,
-        .has_bars = spec->setup.target == TARGET_MTF,
-    };
-}
-
-int analysis_resolve(const struct analysis *analysis, int scene)
-{
-    const int stand_in = analysis->plan->scenes[scene].stand_in;
-    return analysis->scenes[scene].supplied || stand_in == NO_SCENE ? scene : stand_in;
-}
-
-const struct grid *analysis_grid(const struct analysis *analysis, int scene)
-{
-    return &analysis->scenes[analysis_resolve(analysis, scene)].grid;
-}
-
-double ratio(double part, double whole)
-{
-    return whole > 0 ? part / whole : NAN;
-}
-
-double percent(double part, double whole)
-{
-    return ratio(part, whole) * 100;
 }

@@ -74,7 +74,7 @@ const char *analysis_fault(struct analysis *analysis);
 /* Checks the test's conditions and works out its value. The note lasts as long as the analysis. */
 struct measurement analysis_measure(struct analysis *analysis, int test, struct temperature_rule temperature);
 
-/* For the families' formulas. */
+/* For the families' formulas and conditions, in accessors.c. */
 
 /* How a scene's audit is concluded. `black_counts` is as stored, or NAN for a scene that is black itself. */
 struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene, double black_counts);

@@ -15,39 +15,9 @@ static const double least_likeness = 0.9; /* the correlation of two patterns tha
 static const double tear_fraction = 0.2;
 static const double leak_share = 0.2; /* of dark's level */
 
-static double level_of(const struct analysis *analysis, int scene)
-{
-    return grid_average(&analysis->scenes[scene].grid, channel_of_all(analysis->profile));
-}
-
 static struct label file_of(const struct analysis *analysis, int scene)
 {
     return audit_label(&analysis->scenes[scene].audit);
-}
-
-bool review_can_use(const struct analysis *analysis, int scene)
-{
-    return analysis->scenes[scene].grid.cells && analysis->scenes[scene].is_sound;
-}
-
-bool review_is_evenly_lit(const struct scene_setup *setup)
-{
-    return setup->light == LIGHT_FIXED ||
-           (setup->light == LIGHT_STANDARD && setup->times_standard == 1 && !setup->readout_stopped);
-}
-
-static bool is_lit(const struct analysis *analysis, int scene)
-{
-    const struct scene_setup *setup = &analysis->plan->scenes[scene].setup;
-    return (review_is_evenly_lit(setup) || setup->light == LIGHT_FLASH) && setup->readout != READOUT_FAST &&
-           review_can_use(analysis, scene) &&
-           level_of(analysis, scene) > analysis->profile->method.spot_floor;
-}
-
-bool review_is_white(const struct analysis *analysis, int scene)
-{
-    const struct scene_setup *setup = &analysis->plan->scenes[scene].setup;
-    return setup->filter == FILTER_CLEAR && setup->readout == READOUT_NORMAL && is_lit(analysis, scene);
 }
 
 double review_black_noise(const struct analysis *analysis, int id)
@@ -92,7 +62,7 @@ double review_share_of_flat(const struct analysis *analysis, int scene, struct c
 static bool is_above_black(struct analysis *analysis, int id, struct error *fault)
 {
     struct scene *scene = &analysis->scenes[id];
-    const double level = level_of(analysis, id);
+    const double level = review_level(analysis, id);
     const char *unit = signal_unit(&analysis->signal);
     if (level >= -(review_black_noise(analysis, id) + analysis->profile->method.spot_floor / 2))
         return true;
@@ -123,8 +93,8 @@ static bool dark_has_no_light(const struct analysis *analysis, struct error *why
     const struct profile *profile = analysis->profile;
     const struct scene *dark = &analysis->scenes[SCENE_DARK];
     const bool holds_pedestal = analysis->plan->scenes[SCENE_DARK].is_black;
-    const bool has_flat = is_lit(analysis, SCENE_FLAT);
-    const double level = fabs(level_of(analysis, SCENE_DARK));
+    const bool has_flat = review_is_lit(analysis, SCENE_FLAT);
+    const double level = fabs(review_level(analysis, SCENE_DARK));
     const double coloured = fabs(colours_mosaic_signal(profile, &dark->grid));
     /* Planes that are not each measured from their own black may have offsets of their own. */
     const bool has_own_blacks = dark->has_black_columns || dark->black_scene != NO_SCENE;
@@ -132,14 +102,14 @@ static bool dark_has_no_light(const struct analysis *analysis, struct error *why
                               review_black_noise(analysis, SCENE_DARK) / 2);
     const double white_colour =
         has_flat ? fabs(colours_mosaic_signal(profile, &analysis->scenes[SCENE_FLAT].grid)) /
-                       level_of(analysis, SCENE_FLAT)
+                       review_level(analysis, SCENE_FLAT)
                  : 0.25;
     const char *sign = NULL;
     if (coloured > floor && coloured > leak_share * fmax(white_colour, 0.02) * level)
         sign = "the colour of light";
     else if (has_flat && !holds_pedestal && level > floor &&
              review_share_of_flat(analysis, SCENE_DARK, channel_of_all(profile)) *
-                     level_of(analysis, SCENE_FLAT) >
+                     review_level(analysis, SCENE_FLAT) >
                  leak_share * level)
         sign = "the shading of flat";
     return !sign || FAIL(why,
@@ -155,13 +125,13 @@ static bool is_whole(const struct analysis *analysis, int id, struct error *why)
     const int top = scene->outline.layout.top;
     /* In a scene with little light, only a lit scene's rows would make a step that matters. */
     double floor = analysis->profile->method.spot_floor / 2;
-    if (!is_lit(analysis, id))
-        floor = is_lit(analysis, SCENE_FLAT) ? level_of(analysis, SCENE_FLAT) / 4 : INFINITY;
+    if (!review_is_lit(analysis, id))
+        floor = review_is_lit(analysis, SCENE_FLAT) ? review_level(analysis, SCENE_FLAT) / 4 : INFINITY;
     const struct step step = outline_find_step(
         &scene->outline, (struct span){0, scene->outline.layout.height}, tear_fraction, floor / scale);
     int witness = NO_SCENE;
     for (int other = 0; step.y > 0 && other < MAX_SCENES; other++) {
-        if (other == id || !is_lit(analysis, other))
+        if (other == id || !review_is_lit(analysis, other))
             continue;
         const struct outline *theirs = &analysis->scenes[other].outline;
         const int y = step.y - top + theirs->layout.top;
@@ -208,7 +178,7 @@ static bool is_flats_sensor(const struct analysis *analysis, int id, struct erro
 {
     const struct grid *grid = &analysis->scenes[id].grid;
     const struct grid *flat = &analysis->scenes[SCENE_FLAT].grid;
-    if (id == SCENE_FLAT || !is_lit(analysis, id) || !is_lit(analysis, SCENE_FLAT))
+    if (id == SCENE_FLAT || !review_is_lit(analysis, id) || !review_is_lit(analysis, SCENE_FLAT))
         return true;
     const int lacking = count_unshared(analysis, flat, grid);
     const int extra = count_unshared(analysis, grid, flat);
@@ -242,8 +212,8 @@ static bool is_white_like_the_rest(const struct analysis *analysis, int id, stru
 static bool wheel_has_moved(const struct analysis *analysis, struct error *why)
 {
     int unmoved = 0;
-    for (int id = 0; is_lit(analysis, SCENE_FLAT) && id < MAX_SCENES; id++)
-        unmoved += analysis->plan->scenes[id].setup.filter != FILTER_CLEAR && is_lit(analysis, id) &&
+    for (int id = 0; review_is_lit(analysis, SCENE_FLAT) && id < MAX_SCENES; id++)
+        unmoved += analysis->plan->scenes[id].setup.filter != FILTER_CLEAR && review_is_lit(analysis, id) &&
                    colours_match_flat(analysis, id);
     return unmoved == 0 || !colours_differ(analysis, SCENE_FLAT, NO_SCENE) ||
            FAIL(why,

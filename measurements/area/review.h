@@ -4,11 +4,17 @@
 
 #include "measurements/area/area.h"
 
+/* The mean of all its planes. */
+double review_level(const struct analysis *analysis, int scene);
+
 /* Whether the scene has a grid from frames that are sound in themselves. */
 bool review_can_use(const struct analysis *analysis, int scene);
 
 /* Steady light of an ordinary level, all over. */
 bool review_is_evenly_lit(const struct scene_setup *setup);
+
+/* Whether the scene is usable, is meant to be lit all over, and does show light. */
+bool review_is_lit(const struct analysis *analysis, int scene);
 
 /* Whether the scene is usable, is meant to be lit white, and does show light. */
 bool review_is_white(const struct analysis *analysis, int scene);

@@ -12,6 +12,7 @@ extern const struct sensor_family cis_family;
 
 int cis_scene(enum led colour, enum cis_take take);
 bool cis_has_colour(const struct plan *plan, enum led colour);
+void cis_add_scenes(struct plan *plan, enum led colour);
 
 /* The currents at which the forward voltages are specified, ended by 0. */
 extern const int cis_forward_currents_ma[];

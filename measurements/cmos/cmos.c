@@ -3,21 +3,10 @@
 
 #include <math.h>
 
-const int cmos_gamma_inputs[GAMMA_KNOTS] = {4,  8,  16,  32,  40,  48,  56,  64,
-                                            80, 96, 112, 128, 160, 192, 224, 256};
-const int cmos_gamma_outputs[GAMMA_KNOTS] = {16,  28,  48,  78,  90,  101, 111, 120,
-                                             136, 151, 164, 176, 198, 218, 237, 255};
-
 /* Assumed, in the processed output's 8 bits. */
 static const double least_tint = 24;
 static const double darkest_gamma_input = 20;
 static const double brightest_gamma_input = 200;
-
-bool cmos_scene_has_grid(int scene)
-{
-    return scene == SCENE_DARK || scene == SCENE_FLAT || scene == SCENE_CMOS_SENSITIVITY ||
-           scene == SCENE_FLAT_CORRECTED;
-}
 
 static void add(struct plan *plan, int id, const char *name, enum light light, enum pixel_format format,
                 const char *how)
@@ -77,24 +66,6 @@ static void describe(struct plan *plan)
         add_processed_scenes(plan);
     }
     cmos_add_tests(plan);
-}
-
-double cmos_mean(const struct analysis *analysis, int scene, enum component component)
-{
-    const struct camera_scene *camera = &analysis->scenes[scene].camera;
-    double sum = 0;
-    for (int i = 0; i < camera->picture_count; i++)
-        sum += picture_mean(&camera->pictures[i], component);
-    return sum / camera->picture_count;
-}
-
-struct channel cmos_channel(const struct profile *profile, enum component component)
-{
-    if (!profile_is_bayer(profile))
-        return channel_of_all(profile);
-    if (component == COMPONENT_G)
-        return channel_of_planes(1U << (profile->mosaic ^ BAYER_GR) | 1U << (profile->mosaic ^ BAYER_GB));
-    return channel_of_colour(profile, component == COMPONENT_R ? BAYER_R : BAYER_B);
 }
 
 static bool gamma_is_covered(const struct analysis *analysis, struct error *why)

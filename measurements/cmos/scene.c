@@ -190,12 +190,3 @@ bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames,
     free(walk);
     return ok;
 }
-
-double picture_mean(const struct picture *picture, enum component component)
-{
-    double sum = 0;
-    for (int row = 0; row < TILE_ROWS; row++)
-        for (int column = 0; column < TILE_COLUMNS; column++)
-            sum += picture->tiles[row][column][component];
-    return sum / (TILE_ROWS * TILE_COLUMNS);
-}

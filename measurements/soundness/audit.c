@@ -1,7 +1,6 @@
 #include "measurements/soundness/audit.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,34 +32,6 @@ void audit_free(struct audit *audit)
     free(audit->sightings);
     repeats_free(&audit->repeats);
     *audit = (struct audit){0};
-}
-
-struct label audit_label(const struct audit *audit)
-{
-    struct label label;
-    const bool has_more_files =
-        audit->frames > 1 && strcmp(audit->sightings[0].name, audit->sightings[audit->frames - 1].name) != 0;
-    snprintf(label.text, sizeof label.text, "%s%s", audit->frames ? audit->sightings[0].name : "",
-             has_more_files ? " (with its repeats)" : "");
-    return label;
-}
-
-struct label audit_frame_label(const struct audit *audit, size_t frame)
-{
-    struct label label;
-    const char *name = audit->sightings[frame].name;
-    size_t place = 0;
-    size_t sharing = 0;
-    for (size_t i = 0; i < audit->frames; i++)
-        if (strcmp(audit->sightings[i].name, name) == 0) {
-            sharing++;
-            place += i <= frame;
-        }
-    if (sharing > 1)
-        snprintf(label.text, sizeof label.text, "frame %zu of %s", place, name);
-    else
-        snprintf(label.text, sizeof label.text, "%s", name);
-    return label;
 }
 
 struct texture audit_texture(const struct audit *audit)

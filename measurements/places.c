@@ -1,4 +1,4 @@
-#include "measurements/cis/places.h"
+#include "measurements/places.h"
 
 #include "base/buffer.h"
 
