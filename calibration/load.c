@@ -129,7 +129,7 @@ static bool read_table(const struct loader *loader, const json_t *described, str
     const char *colour = json_string_value(json_object_get(described, "colour"));
     const int led = colour ? name_index(colour, led_names) : -1;
     const json_int_t unity = json_integer_value(json_object_get(described, "unity"));
-    const bool is_line = profile->family == FAMILY_CIS;
+    const bool is_line = profile->family->is_line_sensor;
     *table = (struct pixel_table){led < 0 ? NULL : led_names[led],
                                   is_line ? profile->line.blocks * profile->line.block_pixels
                                           : profile->raster.width,

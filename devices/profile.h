@@ -4,8 +4,7 @@
 #pragma once
 
 #include "base/memory.h"
-
-enum family { FAMILY_CCD, FAMILY_CIS, FAMILY_CMOS };
+#include "devices/family.h"
 
 /* The Bayer orders are in the order of the red plane's place in the tile. */
 enum mosaic { MOSAIC_RGGB, MOSAIC_GRBG, MOSAIC_GBRG, MOSAIC_BGGR, MOSAIC_MONO, MOSAIC_CYGM };
@@ -15,7 +14,6 @@ enum shading_scene { SHADING_EITHER, SHADING_FLAT, SHADING_OWN };
 
 enum { TILE_WIDTH = 2, MAX_PLANES = 8, MAX_SUPPLIES = 6, MAX_LINE_BLOCKS = 16 };
 
-extern const char *const family_names[];
 extern const char *const mosaic_names[];
 
 struct raster {
@@ -117,7 +115,8 @@ struct profile {
     const char *limits; /* the default table; "{mode}" stands for the mode */
     const char *serial_pattern;
     bool serial_case_matters; /* otherwise a1 and A1 are one unit */
-    enum family family;
+    int family_index;         /* in families[] */
+    const struct family *family;
     enum mosaic mosaic;
 
     struct raster raster;

@@ -9,7 +9,6 @@
 #include "base/names.h"
 #include "base/settings.h"
 
-const char *const family_names[] = {"ccd", "cis", "cmos", NULL};
 const char *const mosaic_names[] = {"RGGB", "GRBG", "GBRG", "BGGR", "mono", "CYGM", NULL};
 static const char *const smear_units[] = {"dB", "%", NULL};
 static const char *const shading_scenes[] = {"either", "flat", "shading", NULL};
@@ -19,7 +18,10 @@ static const struct setting device_keys[] = {
     WORD_SETTING(struct profile, name),
     WORD_SETTING(struct profile, maker),
     WORD_SETTING(struct profile, description),
-    CHOICE_SETTING(struct profile, family, family_names),
+    {.key = "family",
+     .type = SETTING_CHOICE,
+     .offset = offsetof(struct profile, family_index),
+     .choices = family_names},
     CHOICE_SETTING(struct profile, mosaic, mosaic_names),
     WORD_SETTING(struct profile, limits),
     WORD_SETTING(struct profile, serial_pattern),
@@ -259,6 +261,7 @@ static bool read_sections(struct profile *profile, const struct ini *ini, struct
     profile->mosaic = MOSAIC_MONO;
     if (!settings_read(ini, "device", device_keys, profile, error))
         return false;
+    profile->family = families[profile->family_index];
     set_defaults(profile);
     return settings_read(ini, "raster", raster_keys, &profile->raster, error) &&
            settings_read(ini, "line", line_keys, &profile->line, error) &&
@@ -269,6 +272,11 @@ static bool read_sections(struct profile *profile, const struct ini *ini, struct
            settings_read(ini, "led", led_keys, &profile->led, error);
 }
 
+static bool takes_cygm(const struct family *family)
+{
+    return family->takes_cygm;
+}
+
 static bool check_raster(const struct profile *profile, const struct ini *ini, struct error *error)
 {
     const struct raster *raster = &profile->raster;
@@ -277,8 +285,9 @@ static bool check_raster(const struct profile *profile, const struct ini *ini, s
         return false;
     if (!frame_check_size(raster->width, raster->height, error))
         return FAIL_WITHIN(error, "%s: [raster]", ini->origin);
-    if (profile->family == FAMILY_CMOS && profile->mosaic == MOSAIC_CYGM)
-        return FAIL(error, "%s: the cmos family has no CYGM methods; use family = ccd", ini->origin);
+    if (profile->mosaic == MOSAIC_CYGM && !takes_cygm(profile->family))
+        return FAIL(error, "%s: the %s family has no CYGM methods; use family = %s", ini->origin,
+                    profile->family->name, family_name_where(takes_cygm));
     const int least_rows = raster->fast_rows ? raster->fast_rows : raster->height;
     if (raster->fast_rows >= raster->height || least_rows < 16)
         return FAIL(error, "%s: fast_rows must be at least 16, and less than height", ini->origin);
@@ -335,7 +344,7 @@ bool profile_parse(struct profile *profile, const char *origin, const char *text
         return false;
     if (isnan(profile->method.flaw_floor))
         profile->method.flaw_floor = fmax(profile->method.spot_floor / 20, 1e-9);
-    if (profile->family != FAMILY_CIS)
+    if (!profile->family->is_line_sensor)
         return check_raster(profile, &ini, error);
     return complete_line(&profile->line, &ini, error) && check_line(profile, &ini, error);
 }

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "measurements/places.h"
 #include "measurements/conditions.h"
+#include "measurements/places.h"
 
 /* SCPI instruments give 9.9E37 for a value beyond their range, and 9.91E37 for none. */
 static const double overload = 9e37;
@@ -18,7 +18,7 @@ struct analysis *analysis_create(const struct plan *plan, const struct signal *s
     return analysis;
 }
 
-static void forget(struct scene *scene)
+static void forget(const struct family_methods *methods, struct scene *scene)
 {
     if (!scene->supplied)
         return;
@@ -27,14 +27,15 @@ static void forget(struct scene *scene)
     grid_free(&scene->grid);
     frame_free(&scene->black_frame.frame);
     line_scene_free(&scene->line);
-    free(scene->camera.pictures);
+    if (scene->own)
+        methods->free_own(scene->own);
     *scene = (struct scene){0};
 }
 
 void analysis_drop_scene(struct analysis *analysis, int scene)
 {
     analysis->is_reviewed[scene] = false;
-    forget(&analysis->scenes[scene]);
+    forget(analysis->plan->methods, &analysis->scenes[scene]);
 }
 
 void analysis_free(struct analysis *analysis)
@@ -54,7 +55,7 @@ bool analysis_add_scene(struct analysis *analysis, int scene, struct frame_sourc
     analysis_drop_scene(analysis, scene);
     taken->supplied = true;
     taken->conditions = conditions;
-    if (analysis->plan->family->reduce(analysis, scene, frames, error))
+    if (analysis->plan->methods->reduce(analysis, scene, frames, error))
         return true;
     error_format(&taken->problem, "the frames of %s cannot be used", analysis->plan->scenes[scene].name);
     return false;
@@ -66,14 +67,24 @@ void analysis_doubt_scene(struct analysis *analysis, int scene, const char *why)
     error_format(&analysis->scenes[scene].problem, "%s", why);
 }
 
-void analysis_set_reading(struct analysis *analysis, int test, double value, const char *note)
+void analysis_set_reading(struct analysis *analysis, const struct reading *reading, double value,
+                          const char *note)
 {
+    const int test = plan_find_reading(analysis->plan, reading);
+    if (test < 0)
+        return;
     analysis->readings[test] = (struct measurement){
         .attempted = true,
         .has_value = isfinite(value),
         .value = value,
         .note = pool_text(&analysis->pool, note),
     };
+}
+
+double analysis_reading(const struct analysis *analysis, const struct reading *reading)
+{
+    const int test = plan_find_reading(analysis->plan, reading);
+    return test >= 0 && analysis->readings[test].has_value ? analysis->readings[test].value : NAN;
 }
 
 static bool all_supplied(const struct analysis *analysis, scene_set scenes)
@@ -97,7 +108,7 @@ static bool review(struct analysis *analysis, struct error *fault)
     for (int id = 0; id < MAX_SCENES; id++)
         if (analysis->scenes[id].audit.miscoded.message[0])
             return FAIL(fault, "%s", analysis->scenes[id].audit.miscoded.message);
-    return analysis->plan->family->review(analysis, fault);
+    return analysis->plan->methods->review(analysis, fault);
 }
 
 const char *analysis_fault(struct analysis *analysis)
@@ -121,8 +132,8 @@ static bool reading_is_possible(const struct analysis *analysis, int test, struc
                     "%g is a meter's sign for an overload, not a reading; choose a higher range, and measure "
                     "it again",
                     value);
-    const bool is_condemned = analysis->readings[plan_find_test(analysis->plan, "dead")].value > 0;
-    if (test != plan_find_test(analysis->plan, "IDD") || is_condemned)
+    const bool is_condemned = analysis_reading(analysis, &reading_dead) > 0;
+    if (analysis->plan->tests[test].reading != &reading_supply_current || is_condemned)
         return true;
     if (value < 0)
         return FAIL(

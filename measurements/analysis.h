@@ -7,7 +7,6 @@
 #include "measurements/area/reduce.h"
 #include "measurements/area/stains.h"
 #include "measurements/cis/line.h"
-#include "measurements/cmos/scene.h"
 #include "measurements/plan.h"
 
 struct scene {
@@ -30,8 +29,8 @@ struct scene {
     int black_scene;        /* the one that was subtracted, or NO_SCENE */
     double *line_excess[2]; /* where it is searched for defects: by enum line_direction, as lines_find() */
     struct stain_list stains;
-    struct camera_scene camera; /* CMOS sensors */
-    struct line_scene line;     /* line sensors */
+    struct line_scene line; /* line sensors */
+    void *own;              /* whatever else its family reduces it to */
 };
 
 struct analysis {
@@ -64,8 +63,12 @@ void analysis_doubt_scene(struct analysis *analysis, int scene, const char *why)
 /* Forgets a trial. */
 void analysis_drop_scene(struct analysis *analysis, int scene);
 
-/* NAN records a reading that could not be taken. The note may be NULL. */
-void analysis_set_reading(struct analysis *analysis, int test, double value, const char *note);
+/* NAN records a reading that could not be taken. One that the plan lacks is dropped. The note may be NULL. */
+void analysis_set_reading(struct analysis *analysis, const struct reading *reading, double value,
+                          const char *note);
+
+/* NAN unless it was taken. */
+double analysis_reading(const struct analysis *analysis, const struct reading *reading);
 
 /* What is wrong with the capture as a whole, such as its geometry or coding; or NULL. No frame then gives a
  * value, and the unit cannot be judged. */

@@ -141,7 +141,7 @@ bool conditions_hold(const struct analysis *analysis, const struct test_spec *te
         if (!is_undoubted(analysis, scenes[i], why))
             return false;
     for (int i = 0; i < count; i++) {
-        if (!analysis->plan->family->check(analysis, test, scenes[i], why) ||
+        if (!analysis->plan->methods->check(analysis, test, scenes[i], why) ||
             !is_at_temperature(analysis, test, scenes[i], temperature, why))
             return false;
         if (test->flags & TEST_NEEDS_REPEATS && analysis->scenes[scenes[i]].repeats < 2)

@@ -4,21 +4,6 @@
 #include <stdlib.h>
 
 #include "base/names.h"
-#include "measurements/ccd/ccd.h"
-#include "measurements/cis/cis.h"
-#include "measurements/cmos/cmos.h"
-
-static const struct sensor_family *const families[] = {
-    [FAMILY_CCD] = &ccd_family,
-    [FAMILY_CIS] = &cis_family,
-    [FAMILY_CMOS] = &cmos_family,
-};
-
-static const struct test_spec common_tests[] = {
-    {"shorted", "", 10, "A supply went into its current limit", .flags = TEST_HAS_OWN_LIMIT},
-    {"dead", "", 20, "No current, or no response to light", .flags = TEST_HAS_OWN_LIMIT},
-    {"IDD", "mA", 900, "Supply current"},
-};
 
 static int by_number(const void *a, const void *b)
 {
@@ -27,8 +12,8 @@ static int by_number(const void *a, const void *b)
 
 bool plan_build(struct plan *plan, const struct profile *profile, const char *mode, struct error *error)
 {
-    *plan = (struct plan){.profile = profile, .family = families[profile->family]};
-    const char *const *modes = plan->family->modes;
+    *plan = (struct plan){.profile = profile, .methods = profile->family->methods};
+    const char *const *modes = plan->methods->modes;
     if (mode && !modes)
         return FAIL_AS(error, ERROR_REQUEST, "%s has no modes; leave out the mode \"%s\"", profile->name,
                        mode);
@@ -38,8 +23,10 @@ bool plan_build(struct plan *plan, const struct profile *profile, const char *mo
         return false;
     }
     plan->mode = modes ? modes[chosen] : NULL;
-    plan->family->describe(plan);
-    plan_add_tests(plan, common_tests, COUNT_OF(common_tests));
+    plan->methods->describe(plan);
+    plan_add_reading(plan, &reading_shorted);
+    plan_add_reading(plan, &reading_dead);
+    plan_add_reading(plan, &reading_supply_current);
     qsort(plan->tests, plan->test_count, sizeof *plan->tests, by_number);
     return true;
 }
@@ -47,6 +34,14 @@ bool plan_build(struct plan *plan, const struct profile *profile, const char *mo
 void plan_free(struct plan *plan)
 {
     pool_free(&plan->pool);
+}
+
+bool plan_mode_exists(const char *mode)
+{
+    for (const struct family *const *family = families; *family; family++)
+        if ((*family)->methods->modes && name_index(mode, (*family)->methods->modes) >= 0)
+            return true;
+    return false;
 }
 
 struct test_spec *plan_add_test(struct plan *plan, struct test_spec test)
@@ -62,23 +57,41 @@ void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t cou
         plan_add_test(plan, tests[i]);
 }
 
-void plan_add_table_tests(struct plan *plan, const char *colour, int number_offset)
+struct test_spec *plan_add_reading(struct plan *plan, const struct reading *reading)
 {
-    const struct test_spec tests[] = {
-        {"table_uncorrected", "%", 2000, "Non-uniformity before correction"},
-        {"table_residual", "%", 2010, "And after, on frames not in the table"},
-        {"table_noise", "%", 2020, "What noise alone would leave"},
-        {"table_defects", "", 2030, "Pixels that the table lists"},
-        {"table_overflows", "", 2040, "Those whose gain does not fit"},
-        {"table_lost", "%", 2050, "The listed pixels' share", .flags = TEST_HAS_OWN_LIMIT,
-         .own_max = plan->profile->method.max_lost_percent},
-    };
-    for (size_t i = 0; i < COUNT_OF(tests); i++) {
-        struct test_spec *test = plan_add_test(plan, tests[i]);
-        test->name = colour ? pool_format(&plan->pool, "%s_%s", test->name, colour) : test->name;
-        test->number += number_offset;
-        test->flags |= TEST_OF_TABLES;
-    }
+    return plan_add_test(plan, (struct test_spec){.name = reading->name,
+                                                  .unit = reading->unit,
+                                                  .number = reading->number,
+                                                  .meaning = reading->meaning,
+                                                  .flags = reading->has_own_limit ? TEST_HAS_OWN_LIMIT : 0,
+                                                  .reading = reading});
+}
+
+void plan_add_plot(struct plan *plan, int scene)
+{
+    assert(plan->plotted_count < MAX_SCENES);
+    plan->plotted_scenes[plan->plotted_count++] = scene;
+}
+
+static struct test_spec *add_pixel_table_reading(struct plan *plan, const struct reading *reading)
+{
+    struct test_spec *test = plan_add_reading(plan, reading);
+    test->flags |= TEST_OF_TABLES;
+    return test;
+}
+
+void plan_add_pixel_table(struct plan *plan, struct pixel_table_spec table)
+{
+    const struct pixel_table_readings *readings =
+        readings_of_pixel_table(plan->profile->family->is_line_sensor, table.colour);
+    assert(plan->pixel_table_count <= LED_COUNT);
+    plan->pixel_tables[plan->pixel_table_count++] = table;
+    add_pixel_table_reading(plan, &readings->uncorrected);
+    add_pixel_table_reading(plan, &readings->residual);
+    add_pixel_table_reading(plan, &readings->noise);
+    add_pixel_table_reading(plan, &readings->defects);
+    add_pixel_table_reading(plan, &readings->overflows);
+    add_pixel_table_reading(plan, &readings->lost)->own_max = plan->profile->method.max_lost_percent;
 }
 
 int plan_find_test(const struct plan *plan, const char *name)
@@ -87,6 +100,24 @@ int plan_find_test(const struct plan *plan, const char *name)
         if (name_equals(plan->tests[test].name, name))
             return test;
     return -1;
+}
+
+int plan_find_reading(const struct plan *plan, const struct reading *reading)
+{
+    for (int test = 0; test < plan->test_count; test++)
+        if (plan->tests[test].reading == reading)
+            return test;
+    return -1;
+}
+
+int plan_first_scene(const struct plan *plan, scene_set scenes)
+{
+    int first = NO_SCENE;
+    for (int scene = NO_SCENE + 1; scene < MAX_SCENES; scene++)
+        if (scenes & SCENE(scene) &&
+            (first == NO_SCENE || plan->scenes[scene].place < plan->scenes[first].place))
+            first = scene;
+    return first;
 }
 
 struct test_identity plan_test_identity(const struct plan *plan, int test, const char *signal_unit)

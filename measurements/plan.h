@@ -8,6 +8,7 @@
 #include "base/measurement.h"
 #include "devices/profile.h"
 #include "devices/setup.h"
+#include "measurements/readings.h"
 
 enum { MAX_SCENES = 32, MAX_TESTS = 96, NO_SCENE = 0 };
 
@@ -16,11 +17,14 @@ typedef uint32_t scene_set;
 #define SCENE(id) (1U << (id))
 
 struct analysis;
+struct register_map;
+struct register_table;
 
 struct scene_spec {
     const char *name; /* NULL where this part has no such scene */
     const char *how;  /* to set it up, for a person */
     struct scene_setup setup;
+    int place;      /* in a live run, which takes the lowest first; equals go by their numbers */
     int stand_in;   /* the scene to use if this one is absent */
     bool is_series; /* its frames are at different levels, and so are no repeats */
 
@@ -67,24 +71,41 @@ struct test_spec {
      * itself. */
     double (*as_specified)(const struct analysis *analysis, int variant, double value, struct error *why);
     void (*by_pixel)(const struct analysis *analysis, int variant, double *values);
+
+    const struct reading *reading; /* that it judges, if it has no value() */
+};
+
+/* The scenes from which one pixel table is made. */
+struct pixel_table_spec {
+    enum led colour;
+    int dark; /* NO_SCENE for whichever of an area sensor's scenes without light was taken most like white */
+    int white;
 };
 
 struct plan {
     struct pool pool;
     const struct profile *profile;
-    const struct sensor_family *family;
+    const struct family_methods *methods;
     const char *mode; /* NULL where the family has none */
     struct scene_spec scenes[MAX_SCENES];
     struct test_spec tests[MAX_TESTS];
     int test_count;
+    struct pixel_table_spec pixel_tables[LED_COUNT + 1];
+    int pixel_table_count;
+    int plotted_scenes[MAX_SCENES]; /* whose levels are logged, for the pictures of a report */
+    int plotted_count;
 };
 
-struct sensor_family {
+/* The part of a family's descriptor that says what is captured and measured. */
+struct family_methods {
     const char *const *modes; /* NULL-ended, the default first; or NULL */
     void (*describe)(struct plan *plan);
 
     /* False for frames that cannot be read or are the wrong size. */
     bool (*reduce)(struct analysis *analysis, int scene, struct frame_source *frames, struct error *error);
+
+    /* Frees what reduce() left in a scene's `own`. NULL if it leaves nothing there. */
+    void (*free_own)(void *own);
 
     /* Holds the scenes against each other, and may doubt some. False for a fault of the whole capture. */
     bool (*review)(struct analysis *analysis, struct error *fault);
@@ -92,6 +113,12 @@ struct sensor_family {
     /* The family's own conditions on a scene that a test uses. */
     bool (*check)(const struct analysis *analysis, const struct test_spec *test, int scene,
                   struct error *why);
+
+    /* For a sensor that corrects itself: adds the registers that follow from `register_scene` of a capture,
+     * with `register_black` to measure from. NULL if none do. */
+    bool (*fit_registers)(const struct analysis *analysis, const struct register_map *map, struct pool *pool,
+                          struct register_table *registers, struct error *error);
+    int register_scene, register_black;
 };
 
 /* NULL is the default mode. The profile must outlast the plan. Call plan_free() whatever the outcome. */
@@ -99,17 +126,27 @@ MUST_CHECK bool plan_build(struct plan *plan, const struct profile *profile, con
                            struct error *error);
 void plan_free(struct plan *plan);
 
+/* Whether any family has that mode. */
+bool plan_mode_exists(const char *mode);
+
 /* For a family's describe(). */
 struct test_spec *plan_add_test(struct plan *plan, struct test_spec test);
 void plan_add_tests(struct plan *plan, const struct test_spec *tests, size_t count);
+struct test_spec *plan_add_reading(struct plan *plan, const struct reading *reading);
+void plan_add_plot(struct plan *plan, int scene);
 
-/* `dark_noise`, unless the family has one already, and `blinking_pixels`. */
-void plan_add_temporal_tests(struct plan *plan, int dark_scene, int noise_number);
+/* Both are shown by the repeats of the dark scene. */
+void plan_add_dark_noise(struct plan *plan, int dark_scene, int number);
+void plan_add_blinking_pixels(struct plan *plan, int dark_scene);
 
-/* Those of one calibration table; a line sensor has one for each colour. */
-void plan_add_table_tests(struct plan *plan, const char *colour, int number_offset);
+/* With the readings that tell of it. */
+void plan_add_pixel_table(struct plan *plan, struct pixel_table_spec table);
 
-/* -1 if there is none. */
+/* Both give -1 if there is none. The first is for names that people typed. */
 int plan_find_test(const struct plan *plan, const char *name);
+int plan_find_reading(const struct plan *plan, const struct reading *reading);
+
+/* The scene of the set that has the earliest place; NO_SCENE if it is empty. */
+int plan_first_scene(const struct plan *plan, scene_set scenes);
 
 struct test_identity plan_test_identity(const struct plan *plan, int test, const char *signal_unit);

@@ -3,10 +3,8 @@
 #include <math.h>
 
 #include "limits/plot.h"
+#include "measurements/area/area.h"
 #include "measurements/area/defects.h"
-#include "measurements/ccd/ccd.h"
-#include "measurements/cis/cis.h"
-#include "measurements/cmos/cmos.h"
 
 enum { LOGGED_DEFECTS_OF_A_KIND = 250, MAP_COLUMNS = 32 };
 
@@ -86,17 +84,10 @@ static void add_profile(const struct analysis *analysis, int id, struct record *
 
 void evidence_add(const struct analysis *analysis, struct record *record)
 {
-    if (analysis->profile->family == FAMILY_CIS) {
-        add_profile(analysis, SCENE_CIS_DARK, record);
-        for (enum led colour = LED_RED; colour <= LED_ALL; colour++) {
-            add_profile(analysis, cis_scene(colour, TAKE_WHITE), record);
-            add_profile(analysis, cis_scene(colour, TAKE_MTF), record);
-        }
-        return;
-    }
-    add_defects(analysis, record);
-    add_map(analysis, SCENE_FLAT, record);
-    add_map(analysis,
-            analysis->profile->family == FAMILY_CCD ? (int)SCENE_SHADING : (int)SCENE_FLAT_CORRECTED, record);
-    add_map(analysis, SCENE_DARK, record);
+    const struct plan *plan = analysis->plan;
+    const bool is_line = analysis->profile->family->is_line_sensor;
+    if (!is_line)
+        add_defects(analysis, record);
+    for (int i = 0; i < plan->plotted_count; i++)
+        (is_line ? add_profile : add_map)(analysis, plan->plotted_scenes[i], record);
 }

@@ -44,15 +44,15 @@ static bool take_scene(struct inspection *inspection, const struct handed_scene 
 static bool take_reading(struct inspection *inspection, const struct handed_reading *handed,
                          struct error *error)
 {
-    int test = 0;
-    if (!inspection_find_reading(inspection, handed->name, &test, error))
+    const struct reading *reading = inspection_find_reading(inspection, handed->name, error);
+    if (!reading)
         return false;
-    if (inspection->analysis->readings[test].attempted)
+    if (inspection->analysis->readings[plan_find_reading(&inspection->recipe->plan, reading)].attempted)
         return FAIL(error, "the reading %s is handed over twice; keep one", handed->name);
     if (isinf(handed->value))
         return FAIL(error, "the reading %s is infinite; give NAN for one that could not be taken",
                     handed->name);
-    analysis_set_reading(inspection->analysis, test, handed->value, NULL);
+    analysis_set_reading(inspection->analysis, reading, handed->value, NULL);
     return true;
 }
 

@@ -10,25 +10,25 @@
 #include "base/utf8.h"
 #include "station/kept_run.h"
 
-bool inspection_find_reading(const struct inspection *inspection, const char *name, int *test,
-                             struct error *error)
+const struct reading *inspection_find_reading(const struct inspection *inspection, const char *name,
+                                              struct error *error)
 {
     const struct plan *plan = &inspection->recipe->plan;
-    *test = plan_find_test(plan, name);
-    if (*test >= 0 && !plan->tests[*test].value)
-        return true;
+    const int test = plan_find_test(plan, name);
+    if (test >= 0 && plan->tests[test].reading)
+        return plan->tests[test].reading;
     struct suggestion suggestion = {.typed = name};
     for (int known = 0; known < plan->test_count; known++)
-        if (!plan->tests[known].value)
+        if (plan->tests[known].reading)
             suggestion_offer(&suggestion, plan->tests[known].name);
     suggestion_explain(&suggestion, "reading", error);
-    return false;
+    return NULL;
 }
 
 static bool read_reading(struct inspection *inspection, const struct ini_entry *entry, struct error *error)
 {
-    int test = 0;
-    if (!inspection_find_reading(inspection, entry->key, &test, error))
+    const struct reading *reading = inspection_find_reading(inspection, entry->key, error);
+    if (!reading)
         return false;
     const char *text = ini_word(&inspection->capture.ini, entry);
     double value = 0;
@@ -36,7 +36,7 @@ static bool read_reading(struct inspection *inspection, const struct ini_entry *
         return true;
     if (!number_parse_fraction(text, &value, error))
         return FAIL_WITHIN(error, "%s", entry->key);
-    analysis_set_reading(inspection->analysis, test, value, NULL);
+    analysis_set_reading(inspection->analysis, reading, value, NULL);
     return true;
 }
 

@@ -46,9 +46,9 @@ struct record inspection_judge(struct inspection *inspection, struct journal *jo
 /* Once it has its recipe and its capture's signal. */
 void inspection_start_analysis(struct inspection *inspection);
 
-/* The test that a user's reading is for. */
-MUST_CHECK bool inspection_find_reading(const struct inspection *inspection, const char *name, int *test,
-                                        struct error *error);
+/* By the name that a user gave. NULL on failure. */
+MUST_CHECK const struct reading *inspection_find_reading(const struct inspection *inspection,
+                                                         const char *name, struct error *error);
 
 struct record inspection_new_record(const struct inspection *inspection, const struct journal *journal);
 

@@ -2,9 +2,6 @@
 
 #include "base/clock.h"
 #include "calibration/dark_choice.h"
-#include "measurements/cis/cis.h"
-#include "measurements/cmos/cmos.h"
-#include "measurements/cmos/colour.h"
 
 struct job {
     const struct pixel_table_order *order;
@@ -56,7 +53,7 @@ static struct dark_candidate candidate_of(const struct inspection *inspection, i
     return (struct dark_candidate){inspection_has_scene(inspection, scene), frames.headers.conditions};
 }
 
-static bool add_area_table(struct job *job, struct error *error)
+static bool add_area_table(struct job *job, const struct pixel_table_spec *table, struct error *error)
 {
     struct inspection *inspection = job->inspection;
     struct dark_candidate scenes[AREA_SCENES] = {0};
@@ -67,35 +64,34 @@ static bool add_area_table(struct job *job, struct error *error)
         return false;
     if (choice.warning)
         attendant_tell(inspection->attendant, choice.warning);
-    return add_table(job, choice.scene, SCENE_FLAT, LED_ALL, error);
+    return add_table(job, choice.scene, table->white, table->colour, error);
 }
 
-/* The colour matrix needs only a chart. Lens shading and white balance need the live part. */
-static bool add_colour_matrix(struct job *job, struct error *error)
+static bool add_registers(struct job *job, struct error *error)
 {
     struct inspection *inspection = job->inspection;
+    const struct family_methods *methods = inspection->recipe->plan.methods;
     struct register_map map;
-    struct colour_matrix matrix;
-    if (inspection->recipe->profile.family != FAMILY_CMOS || !inspection_has_scene(inspection, SCENE_CHART))
+    if (!methods->fit_registers || !inspection_has_scene(inspection, methods->register_scene))
         return true;
-    inspection_reduce(inspection, SCENE(SCENE_DARK) | SCENE(SCENE_CHART), job->record);
-    job->used &= ~SCENE(SCENE_DARK);
+    inspection_reduce(inspection, SCENE(methods->register_black) | SCENE(methods->register_scene),
+                      job->record);
+    job->used &= ~SCENE(methods->register_black);
     return (!job->record->fault || FAIL(error, "%s", job->record->fault)) &&
-           cmos_fit_colour_matrix(inspection->analysis, &matrix, error) &&
            register_map_load(&job->set.pool, &inspection->recipe->profile, &map, error) &&
-           colour_matrix_to_registers(&matrix, &map, &job->set.pool, &job->set.registers, error);
+           methods->fit_registers(inspection->analysis, &map, &job->set.pool, &job->set.registers, error);
 }
 
 static bool build_tables(struct job *job, struct error *error)
 {
     const struct plan *plan = &job->inspection->recipe->plan;
-    if (plan->profile->family != FAMILY_CIS)
-        return add_area_table(job, error) && add_colour_matrix(job, error);
-    for (enum led colour = LED_RED; colour <= LED_ALL; colour++)
-        if (cis_has_colour(plan, colour) &&
-            !add_table(job, SCENE_CIS_DARK, cis_scene(colour, TAKE_WHITE), colour, error))
+    for (int i = 0; i < plan->pixel_table_count; i++) {
+        const struct pixel_table_spec *table = &plan->pixel_tables[i];
+        if (!(table->dark == NO_SCENE ? add_area_table(job, table, error)
+                                      : add_table(job, table->dark, table->white, table->colour, error)))
             return false;
-    return true;
+    }
+    return add_registers(job, error);
 }
 
 static void conclude(struct job *job, struct journal *journal, double started_s)

@@ -9,14 +9,6 @@
 
 enum { PLACES_IN_A_NOTE = 6 };
 
-static void set_reading(struct analysis *analysis, const char *stem, const char *colour, double value,
-                        const char *note)
-{
-    const char *name =
-        pool_format(&analysis->pool, "table_%s%s%s", stem, colour ? "_" : "", colour ? colour : "");
-    analysis_set_reading(analysis, plan_find_test(analysis->plan, name), value, note);
-}
-
 static const char *describe_listed(struct pool *pool, const struct pixel_table *table)
 {
     struct buffer note = {0};
@@ -32,23 +24,24 @@ static const char *describe_listed(struct pool *pool, const struct pixel_table *
     return table->listed_count ? buffer_finish(&note, pool) : NULL;
 }
 
-static void set_readings(struct analysis *analysis, const struct pixel_table *table)
+static void set_readings(struct analysis *analysis, const struct pixel_table_readings *readings,
+                         const struct pixel_table *table)
 {
     const char *unverified =
         table->verify_count ? NULL : "the table is not verified: no white frame was left over; capture more";
     double overflows = 0;
     for (size_t i = 0; i < table->listed_count; i++)
         overflows += table->listed[i].flaw == FLAW_OVERFLOW;
-    set_reading(analysis, "uncorrected", table->colour, table->uncorrected_percent, unverified);
-    set_reading(analysis, "residual", table->colour, table->residual_percent, unverified);
-    set_reading(analysis, "noise", table->colour, table->noise_percent, unverified);
-    set_reading(analysis, "defects", table->colour, (double)table->listed_count,
-                describe_listed(&analysis->pool, table));
-    set_reading(analysis, "overflows", table->colour, overflows,
-                overflows > 0
-                    ? "their gains do not fit in 16 bits and are 0; a lower unity or target gives more room"
-                    : NULL);
-    set_reading(analysis, "lost", table->colour, table->listed_percent, NULL);
+    analysis_set_reading(analysis, &readings->uncorrected, table->uncorrected_percent, unverified);
+    analysis_set_reading(analysis, &readings->residual, table->residual_percent, unverified);
+    analysis_set_reading(analysis, &readings->noise, table->noise_percent, unverified);
+    analysis_set_reading(analysis, &readings->defects, (double)table->listed_count,
+                         describe_listed(&analysis->pool, table));
+    analysis_set_reading(
+        analysis, &readings->overflows, overflows,
+        overflows > 0 ? "their gains do not fit in 16 bits and are 0; a lower unity or target gives more room"
+                      : NULL);
+    analysis_set_reading(analysis, &readings->lost, table->listed_percent, NULL);
 }
 
 static bool note_full_scale(struct pixel_table_set *set, struct frame_source *frames, struct error *error)
@@ -68,7 +61,7 @@ bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *a
                                  const struct pixel_table_options *options,
                                  struct pixel_calibration_scenes scenes, struct error *error)
 {
-    const bool is_line = analysis->profile->family == FAMILY_CIS;
+    const bool is_line = analysis->profile->family->is_line_sensor;
     struct signal signal = analysis->signal;
     signal.dref_counts = 0; /* the dark table includes Dref */
     const struct table_request request = {analysis->profile,
@@ -84,13 +77,11 @@ bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *a
         return is_line && FAIL_WITHIN(error, "white_%s", request.colour);
     set->table_count++;
     for (int led = 0; is_line && led < LED_COUNT; led++) {
-        const struct measurement *on_time =
-            &analysis
-                 ->readings[plan_find_test(analysis->plan, pool_format(&set->pool, "T_%s", led_names[led]))];
-        if (on_time->has_value && (scenes.colour == LED_ALL || (int)scenes.colour == led))
-            table->on_us[led] = on_time->value;
+        const double on_us = analysis_reading(analysis, &readings_of_on_time[led]);
+        if (!isnan(on_us) && (scenes.colour == LED_ALL || (int)scenes.colour == led))
+            table->on_us[led] = on_us;
     }
-    set_readings(analysis, table);
+    set_readings(analysis, readings_of_pixel_table(is_line, scenes.colour), table);
     return true;
 }
 

@@ -26,7 +26,7 @@ static json_t *json_of_profile(const struct profile *profile)
     json_t *object = json_new_object();
     json_put_text(object, "device", profile->name);
     json_put_text(object, "maker", profile->maker);
-    json_put_text(object, "family", family_names[profile->family]);
+    json_put_text(object, "family", profile->family->name);
     json_put_text(object, "description", profile->description);
     return object;
 }
@@ -45,9 +45,8 @@ static enum exit_status list_parts(bool as_json)
         if (ok && as_json)
             json_print_line(stdout, json_of_profile(&profile));
         else if (ok)
-            text_table_add_all(&table,
-                               (const char *const[]){name, profile.maker, family_names[profile.family],
-                                                     profile.description, NULL});
+            text_table_add_all(&table, (const char *const[]){name, profile.maker, profile.family->name,
+                                                             profile.description, NULL});
         profile_free(&profile);
     }
     if (ok && !as_json) {
@@ -114,7 +113,7 @@ static void print_frames(const struct recipe *recipe)
 {
     const struct profile *profile = &recipe->profile;
     const struct line_geometry *line = &profile->line;
-    if (profile->family == FAMILY_CIS) {
+    if (profile->family->is_line_sensor) {
         printf("  A row for each line read: %d samples, or the %d pixels alone with dref_counts stated.\n"
                "  Take at least %d lines of each scene.\n",
                line->blocks * line->block_clocks, line->blocks * line->block_pixels,
@@ -186,8 +185,7 @@ static void print_part(const struct recipe *recipe, const char *typed)
     terminal_format(&terminal, INK_PLAIN, "  device = %s", typed);
     if (recipe->plan.mode)
         printf("\n  mode = %s", recipe->plan.mode);
-    printf("\n  [signal]\n  %s\n",
-           profile->family == FAMILY_CMOS ? "bits = 10" : "mv_per_count = 0.1\n  bits = 14");
+    printf("\n  [signal]\n  %s\n", profile->family->example_signal);
     for (const struct scene_spec *scene = recipe->plan.scenes; scene < recipe->plan.scenes + MAX_SCENES;
          scene++)
         if (scene->name && scene->setup.hot && profile->conditions.hot_c > 0)

@@ -5,8 +5,10 @@
 #include "cli/commands/commands.h"
 #include "cli/console.h"
 #include "cli/interrupt.h"
+#include "fixtures/sim/sensor.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
+#include "station/families/list.h"
 #include "station/sequences/tester.h"
 
 enum { ROLE_COLUMNS = 12, DRIVER_COLUMNS = 14, WORD_COLUMNS = 7 };
@@ -62,7 +64,7 @@ static enum exit_status check(const void *values, struct operands operands)
     if (!name)
         return command_refuse("rig check needs the rig file; name it");
     interrupt_catch();
-    struct rig *rig = rig_load(name, FAMILY_CCD, &console.attendant, &error);
+    struct rig *rig = rig_load(name, families[0], &console.attendant, &error);
     if (!rig)
         return command_fail(&error);
     int checked = 0;
@@ -86,7 +88,6 @@ static enum exit_status check(const void *values, struct operands operands)
 
 static enum exit_status example(const void *values, struct operands operands)
 {
-    struct pool pool = {0};
     struct error error;
     int family = 0;
     (void)values;
@@ -96,11 +97,8 @@ static enum exit_status example(const void *values, struct operands operands)
                               operands.words[1]);
     if (!name_choose(operands.words[0], family_names, "family", &family, &error))
         return command_fail(&error);
-    fputs(embedded_find(pool_format(&pool, "fixtures/rigs/%s%s%s.ini", is_simulated ? "sim-" : "",
-                                    family_names[family], is_simulated ? "" : "-bench"))
-              ->text,
+    fputs(is_simulated ? sim_rig_text(families[family]) : embedded_find(families[family]->example_rig)->text,
           stdout);
-    pool_free(&pool);
     return EXIT_PASS;
 }
 
@@ -129,7 +127,7 @@ const struct command rig_check_command = {
 const struct command rig_example_command = {
     .name = "rig example",
     .summary = "print a rig file to start from",
-    .operands = "ccd|cis|cmos [sim]",
+    .operands = ANY_FAMILY_THEN(" [sim]"),
     .min_operands = 1,
     .max_operands = 2,
     .description =

@@ -6,11 +6,11 @@
 /* Both families number these scenes alike, and their own from AREA_SCENES on. */
 enum { SCENE_BIAS = 1, SCENE_UNLIT, SCENE_DARK, SCENE_FLAT, AREA_SCENES };
 
-/* A sensor_family's reduce(): finds the layout and the black, and makes the grid. */
+/* A family's reduce(): finds the layout and the black, and makes the grid. */
 MUST_CHECK bool area_reduce(struct analysis *analysis, int scene, struct frame_source *frames,
                             struct error *error);
 
-/* A sensor_family's review(). */
+/* A family's review(). */
 MUST_CHECK bool area_review(struct analysis *analysis, struct error *fault);
 
 /* That enough of every cell is left once spots are excluded. */

@@ -26,7 +26,7 @@ static bool is_sound(const struct pixel_table *table, int x, int y)
 static double fill_value(const struct pixel_table *table, const struct profile *profile,
                          const struct frame *frame, struct listed_pixel pixel, int line)
 {
-    const bool is_mosaic = profile->family != FAMILY_CIS && profile->mosaic != MOSAIC_MONO;
+    const bool is_mosaic = !profile->family->is_line_sensor && profile->mosaic != MOSAIC_MONO;
     const int across = is_mosaic ? TILE_WIDTH : 1;
     const int down = is_mosaic ? profile_tile_height(profile) : 1;
     const int directions[][2] = {{-across, 0}, {across, 0}, {0, -down}, {0, down}};

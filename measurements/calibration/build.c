@@ -25,7 +25,7 @@ struct builder {
 static int plane_at(const struct builder *builder, int x, int y)
 {
     const struct profile *profile = builder->request->profile;
-    if (profile->family == FAMILY_CIS || profile->mosaic == MOSAIC_MONO)
+    if (profile->family->is_line_sensor || profile->mosaic == MOSAIC_MONO)
         return 0;
     return y % profile_tile_height(profile) * TILE_WIDTH + x % TILE_WIDTH;
 }
@@ -62,7 +62,7 @@ static bool check_scene(const struct builder *builder, struct stack *stack, stru
 {
     const struct profile *profile = builder->request->profile;
     const bool is_white = stack == &builder->white;
-    const bool is_lines = profile->family == FAMILY_CIS;
+    const bool is_lines = profile->family->is_line_sensor;
     const double black_counts = is_white ? audit_texture(&builder->dark.audit).level : NAN;
     audit_conclude(&stack->audit, (struct audit_rule){
                                       .settings = &profile->conditions,
@@ -125,7 +125,7 @@ static void find_flaws(struct builder *builder)
         for (int x = builder->columns.first; x < builder->columns.end; x++) {
             const size_t i = (size_t)y * table->width + x;
             const float white = builder->white.mean[i];
-            if (profile->family != FAMILY_CIS && builder->sign * table->dark[i] > hot_from)
+            if (!profile->family->is_line_sensor && builder->sign * table->dark[i] > hot_from)
                 builder->flaws[i] = FLAW_HOT;
             else if (response_at(builder, builder->white.mean, i) <
                      profile->method.dead_fraction * builder->plane_means[plane_at(builder, x, y)])
@@ -220,8 +220,9 @@ static bool build(struct builder *builder, struct error *error)
     table->dark = pool_zeroed(builder->pool, pixels, sizeof *table->dark);
     table->gain = pool_zeroed(builder->pool, pixels, sizeof *table->gain);
     builder->flaws = pool_zeroed(&builder->dark.pool, pixels, 1);
-    builder->columns = request->profile->family == FAMILY_CIS ? line_effective_pixels(&request->profile->line)
-                                                              : (struct span){0, table->width};
+    builder->columns = request->profile->family->is_line_sensor
+                           ? line_effective_pixels(&request->profile->line)
+                           : (struct span){0, table->width};
     if (!quantise_dark(builder, error))
         return false;
     average_planes(builder);

@@ -5,7 +5,7 @@
 
 static bool is_line_sensor(const struct pixel_reader *reader)
 {
-    return reader->profile->family == FAMILY_CIS;
+    return reader->profile->family->is_line_sensor;
 }
 
 bool pixel_reader_open(struct pixel_reader *reader, struct frame_stream *stream,

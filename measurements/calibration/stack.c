@@ -178,7 +178,7 @@ static bool take_all(struct stacker *stacker, struct frame_source *source, const
 bool stack_read(struct stack *stack, struct frame_source *source, const struct profile *profile,
                 const struct signal *signal, int held_count, struct error *error)
 {
-    struct stacker stacker = {.stack = stack, .is_lines = profile->family == FAMILY_CIS};
+    struct stacker stacker = {.stack = stack, .is_lines = profile->family->is_line_sensor};
     *stack = (struct stack){.width = stacker.is_lines ? profile->line.blocks * profile->line.block_pixels
                                                       : profile->raster.width,
                             .height = stacker.is_lines ? 1 : profile->raster.height};

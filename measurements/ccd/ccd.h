@@ -22,12 +22,12 @@ enum {
 /* The planes of a CYGM tile that each field reads out. */
 enum { PLANES_OF_FIELD_A = 0x33, PLANES_OF_FIELD_B = 0xCC };
 
-extern const struct sensor_family ccd_family;
+extern const struct family_methods ccd_methods;
 
 /* The channel of `strobe` that holds the flash. */
 struct channel ccd_flash_channel(const struct profile *profile);
 
-/* Parts of ccd_family. */
+/* Parts of ccd_methods. */
 void ccd_add_tests(struct plan *plan);
 MUST_CHECK bool ccd_review(struct analysis *analysis, struct error *fault);
 MUST_CHECK bool ccd_check(const struct analysis *analysis, const struct test_spec *test, int scene,

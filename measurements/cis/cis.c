@@ -5,7 +5,21 @@
 #define DARK SCENE(SCENE_CIS_DARK)
 
 static const char *const modes[] = {"color", "mono", "white", NULL};
-const int cis_forward_currents_ma[] = {30, 40, 60, 0};
+
+const struct reading cis_led_faults = {"LED_faults", "", 30, "LEDs that could not be adjusted",
+                                       .has_own_limit = true};
+
+#define FORWARD_VOLTAGE(led, ma, number) \
+    { \
+        .current_ma = (ma), \
+        .reading = {"VF_" #led "_" #ma, "V", (number), "LED forward voltage at " #ma " mA"}, \
+    }
+
+const struct forward_voltage cis_forward_voltages[LED_COUNT][FORWARD_CURRENTS] = {
+    {FORWARD_VOLTAGE(red, 30, 930), FORWARD_VOLTAGE(red, 40, 931), FORWARD_VOLTAGE(red, 60, 932)},
+    {FORWARD_VOLTAGE(green, 30, 940), FORWARD_VOLTAGE(green, 40, 941), FORWARD_VOLTAGE(green, 60, 942)},
+    {FORWARD_VOLTAGE(blue, 30, 950), FORWARD_VOLTAGE(blue, 40, 951), FORWARD_VOLTAGE(blue, 60, 952)},
+};
 
 static void add_colour_tests(struct plan *plan, enum led colour)
 {
@@ -39,22 +53,15 @@ static void add_colour_tests(struct plan *plan, enum led colour)
 
 static void add_readings(struct plan *plan)
 {
-    static const struct test_spec readings[] = {
-        {"LED_faults", "", 30, "LEDs that could not be adjusted", .flags = TEST_HAS_OWN_LIMIT},
-        {"IIH", "mA", 910, "Input current, high"},
-        {"IIL", "uA", 920, "Input current, low"},
-    };
-    plan_add_tests(plan, readings, COUNT_OF(readings));
+    static const struct reading input_high = {"IIH", "mA", 910, "Input current, high"};
+    static const struct reading input_low = {"IIL", "uA", 920, "Input current, low"};
+    plan_add_reading(plan, &cis_led_faults);
+    plan_add_reading(plan, &input_high);
+    plan_add_reading(plan, &input_low);
     for (int led = 0; led < LED_COUNT; led++) {
-        plan_add_test(plan, (struct test_spec){pool_format(&plan->pool, "T_%s", led_names[led]), "us",
-                                               800 + led, "LED on-time after adjustment"});
-        for (int i = 0; cis_forward_currents_ma[i]; i++) {
-            const int current_ma = cis_forward_currents_ma[i];
-            plan_add_test(plan, (struct test_spec){
-                                    pool_format(&plan->pool, "VF_%s_%d", led_names[led], current_ma), "V",
-                                    930 + 10 * led + i,
-                                    pool_format(&plan->pool, "LED forward voltage at %d mA", current_ma)});
-        }
+        plan_add_reading(plan, &readings_of_on_time[led]);
+        for (int i = 0; i < FORWARD_CURRENTS; i++)
+            plan_add_reading(plan, &cis_forward_voltages[led][i].reading);
     }
 }
 
@@ -67,16 +74,22 @@ static void describe(struct plan *plan)
         {"Dref", NULL, 120, "Dark reference output", DARK, cis_dark_reference,
          .flags = TEST_NEEDS_DREF | TEST_WHERE_POSSIBLE},
     };
-    plan->scenes[SCENE_CIS_DARK] = (struct scene_spec){.name = "dark", .how = "All LEDs off."};
+    plan->scenes[SCENE_CIS_DARK] = (struct scene_spec){.name = "dark", .how = "All LEDs off.", .place = 10};
+    plan_add_plot(plan, SCENE_CIS_DARK);
     plan_add_tests(plan, dark_tests, COUNT_OF(dark_tests));
-    plan_add_temporal_tests(plan, SCENE_CIS_DARK, 130);
+    plan_add_dark_noise(plan, SCENE_CIS_DARK, 130);
+    plan_add_blinking_pixels(plan, SCENE_CIS_DARK);
     scene_set whites = DARK;
     for (enum led colour = LED_RED; colour <= LED_ALL; colour++) {
         if (!cis_has_colour(plan, colour))
             continue;
         cis_add_scenes(plan, colour);
         add_colour_tests(plan, colour);
-        plan_add_table_tests(plan, led_names[colour], (int)colour);
+        plan_add_pixel_table(plan, (struct pixel_table_spec){.colour = colour,
+                                                             .dark = SCENE_CIS_DARK,
+                                                             .white = cis_scene(colour, TAKE_WHITE)});
+        plan_add_plot(plan, cis_scene(colour, TAKE_WHITE));
+        plan_add_plot(plan, cis_scene(colour, TAKE_MTF));
         whites |= SCENE(cis_scene(colour, TAKE_WHITE));
     }
     if (cis_has_colour(plan, LED_GREEN))
@@ -99,5 +112,5 @@ static bool reduce(struct analysis *analysis, int id, struct frame_source *frame
     return ok;
 }
 
-const struct sensor_family cis_family = {
+const struct family_methods cis_methods = {
     .modes = modes, .describe = describe, .reduce = reduce, .review = cis_review, .check = cis_check};

@@ -8,11 +8,19 @@ enum cis_take { TAKE_WHITE, TAKE_HALF, TAKE_QUARTER, TAKE_EIGHTH, TAKE_MTF, TAKE
 
 enum { SCENE_CIS_DARK = 1 };
 
-extern const struct sensor_family cis_family;
+extern const struct family_methods cis_methods;
 
 int cis_scene(enum led colour, enum cis_take take);
 bool cis_has_colour(const struct plan *plan, enum led colour);
 void cis_add_scenes(struct plan *plan, enum led colour);
 
-/* The currents at which the forward voltages are specified, ended by 0. */
-extern const int cis_forward_currents_ma[];
+extern const struct reading cis_led_faults;
+
+/* Each LED's is specified at several currents. */
+struct forward_voltage {
+    int current_ma;
+    struct reading reading;
+};
+
+enum { FORWARD_CURRENTS = 3 };
+extern const struct forward_voltage cis_forward_voltages[LED_COUNT][FORWARD_CURRENTS];

@@ -1,4 +1,4 @@
-/* Whether a contact image sensor's scenes are what their names say. These are parts of cis_family. */
+/* Whether a contact image sensor's scenes are what their names say. These are parts of cis_methods. */
 #pragma once
 
 #include "measurements/cis/cis.h"

@@ -27,6 +27,7 @@ void cis_add_scenes(struct plan *plan, enum led colour)
         struct scene_spec *scene = &plan->scenes[cis_scene(colour, (enum cis_take)take)];
         scene->name = pool_format(pool, "%s_%s", names[take], led_names[colour]);
         scene->setup = (struct scene_setup){.light = LIGHT_LED, .led = colour, .on_time_fraction = 1};
+        scene->place = take == TAKE_MTF ? 30 : 20; /* so that the target is changed once */
         if (take == TAKE_WHITE) {
             scene->how =
                 pool_format(pool, "The white target (0.05 to 0.09 OD) under %s, the on-time adjusted%s.",
@@ -41,4 +42,3 @@ void cis_add_scenes(struct plan *plan, enum led colour)
         }
     }
 }
-

@@ -86,7 +86,7 @@ bool cmos_fit_colour_matrix(const struct analysis *analysis, struct colour_matri
     for (int colour = 0; colour < 3; colour++) {
         const double black = cmos_mean(analysis, SCENE_DARK, (enum component)colour);
         for (int patch = 0; patch < PATCHES; patch++)
-            levels[patch][colour] = patch_level(&analysis->scenes[SCENE_CHART].camera, patch, colour) - black;
+            levels[patch][colour] = patch_level(cmos_scene(analysis, SCENE_CHART), patch, colour) - black;
         for (int patch = FIRST_MID_GREY; patch < PATCHES; patch++)
             if (!(levels[patch][colour] > 0 && levels[patch][colour] < 0.9 * levels[patch - 1][colour]))
                 return FAIL(
@@ -147,7 +147,7 @@ double cmos_colour_error(const struct analysis *analysis, int unused)
     double total = 0;
     (void)unused;
     for (int i = 0; i < PATCHES * 3; i++)
-        levels[i / 3][i % 3] = patch_level(&analysis->scenes[SCENE_CHART_CORRECTED].camera, i / 3, i % 3);
+        levels[i / 3][i % 3] = patch_level(cmos_scene(analysis, SCENE_CHART_CORRECTED), i / 3, i % 3);
     const double exposure = grey_gain(levels, COMPONENT_G); /* one gain for all, so that a tint still shows */
     for (int patch = 0; patch < PATCHES; patch++) {
         double seen[3];

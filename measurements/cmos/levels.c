@@ -12,6 +12,13 @@ bool cmos_scene_has_grid(int scene)
            scene == SCENE_FLAT_CORRECTED;
 }
 
+const struct camera_scene *cmos_scene(const struct analysis *analysis, int scene)
+{
+    static const struct camera_scene empty = {0};
+    const struct camera_scene *camera = analysis->scenes[scene].own;
+    return camera ? camera : &empty;
+}
+
 double picture_mean(const struct picture *picture, enum component component)
 {
     double sum = 0;
@@ -23,7 +30,7 @@ double picture_mean(const struct picture *picture, enum component component)
 
 double cmos_mean(const struct analysis *analysis, int scene, enum component component)
 {
-    const struct camera_scene *camera = &analysis->scenes[scene].camera;
+    const struct camera_scene *camera = cmos_scene(analysis, scene);
     double sum = 0;
     for (int i = 0; i < camera->picture_count; i++)
         sum += picture_mean(&camera->pictures[i], component);
@@ -38,4 +45,3 @@ struct channel cmos_channel(const struct profile *profile, enum component compon
         return channel_of_planes(1U << (profile->mosaic ^ BAYER_GR) | 1U << (profile->mosaic ^ BAYER_GB));
     return channel_of_colour(profile, component == COMPONENT_R ? BAYER_R : BAYER_B);
 }
-

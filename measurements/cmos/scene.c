@@ -33,7 +33,7 @@ static void rewind_unpacked(struct frame_source *source)
 
 struct walk {
     struct analysis *analysis;
-    struct scene *scene;
+    struct camera_scene *camera;
     enum pixel_format format;
     struct picture *picture;
     struct picture counts;
@@ -55,7 +55,7 @@ static void take_raw_row(struct walk *walk, int y, const float *row)
 {
     static const enum component of_site[] = {COMPONENT_R, COMPONENT_G, COMPONENT_G, COMPONENT_B};
     const struct profile *profile = walk->analysis->profile;
-    const int frame = walk->scene->camera.picture_count - 1;
+    const int frame = walk->camera->picture_count - 1;
     float *first = walk->first_frame + (size_t)y * profile->raster.width;
     for (int x = 0; x < profile->raster.width; x++) {
         add_to_tile(walk, x, y, of_site[((y % 2 * 2 + x % 2) ^ (int)profile->mosaic) & 3], row[x]);
@@ -130,7 +130,7 @@ static bool walk_bytes(struct walk *walk, struct frame_stream *stream, struct au
 static bool walk_frames(struct walk *walk, struct frame_source *frames, struct audit *audit,
                         struct error *error)
 {
-    struct camera_scene *camera = &walk->scene->camera;
+    struct camera_scene *camera = walk->camera;
     frames->rewind(frames);
     for (;;) {
         struct frame_stream *stream = NULL;
@@ -178,15 +178,23 @@ bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames,
         return false;
     if (id == SCENE_CMOS_SENSITIVITY || id == SCENE_FLAT_CORRECTED)
         return true;
+    scene->own = memory_zeroed(1, sizeof(struct camera_scene));
     struct walk *walk = memory_zeroed(1, sizeof *walk);
     *walk =
-        (struct walk){analysis, scene, analysis->plan->scenes[id].setup.format,
+        (struct walk){analysis, scene->own, analysis->plan->scenes[id].setup.format,
                       .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
     const bool ok = walk_frames(walk, &unpacker.source, has_grid ? NULL : &scene->audit, error);
-    summarise(walk, &scene->camera);
+    summarise(walk, walk->camera);
     if (!has_grid) /* the chart has light, so flicker is allowed for on all its level */
         audit_conclude(&scene->audit, analysis_audit_rule(analysis, id, 0));
     free(walk->first_frame);
     free(walk);
     return ok;
+}
+
+void cmos_free_scene(void *own)
+{
+    struct camera_scene *camera = own;
+    free(camera->pictures);
+    free(camera);
 }

@@ -25,8 +25,9 @@ struct camera_scene {
 
 struct analysis;
 
-/* A sensor_family's reduce(). */
+/* A family's reduce() and free_own(). */
 MUST_CHECK bool cmos_reduce(struct analysis *analysis, int scene, struct frame_source *frames,
                             struct error *error);
+void cmos_free_scene(void *own);
 
 double picture_mean(const struct picture *picture, enum component component);

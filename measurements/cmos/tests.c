@@ -8,7 +8,6 @@
 #define DARK SCENE(SCENE_DARK)
 #define FLAT SCENE(SCENE_FLAT)
 #define SENSITIVITY SCENE(SCENE_CMOS_SENSITIVITY)
-#define FORMATS (SCENE(SCENE_GAMMA_OFF) - SCENE(SCENE_FIRST_FORMAT))
 
 enum wiring_fault { STUCK, BRIDGED };
 
@@ -30,7 +29,7 @@ static double mean_level(const struct analysis *analysis, int scene)
 
 static double noise(const struct analysis *analysis, int scene)
 {
-    return analysis->scenes[scene].camera.noise_counts * signal_units_per_count(&analysis->signal);
+    return cmos_scene(analysis, scene)->noise_counts * signal_units_per_count(&analysis->signal);
 }
 
 static double signal_to_noise_db(const struct analysis *analysis, int scene)
@@ -77,7 +76,7 @@ static double colour_shading_percent(const struct analysis *analysis, int scene)
 /* A bit for each faulty line. */
 static unsigned faulty_lines(const struct analysis *analysis, int fault)
 {
-    const struct camera_scene *ramp = &analysis->scenes[SCENE_RAMP].camera;
+    const struct camera_scene *ramp = cmos_scene(analysis, SCENE_RAMP);
     const int bits = analysis->signal.bits;
     const unsigned all = (1U << (bits > 0 && bits < DATA_LINES ? bits : DATA_LINES)) - 1;
     const unsigned toggling = ramp->ever_set & ramp->ever_clear & all;
@@ -101,7 +100,7 @@ static const char *name_lines(const struct analysis *analysis, int fault, struct
     for (int line = 0; line < DATA_LINES; line++) {
         const char *pin = strsep(&pins, ",");
         const char *level =
-            analysis->scenes[SCENE_RAMP].camera.ever_set >> line & 1 ? " is always high" : " is always low";
+            cmos_scene(analysis, SCENE_RAMP)->ever_set >> line & 1 ? " is always high" : " is always low";
         if (lines >> line & 1)
             buffer_add_item(&note, ", ",
                             pool_format(pool, "bit %d (%s)%s", line,
@@ -139,8 +138,8 @@ static double through_gamma_table(double level)
 
 static double gamma_error(const struct analysis *analysis, int unused)
 {
-    const struct camera_scene *off = &analysis->scenes[SCENE_GAMMA_OFF].camera;
-    const struct camera_scene *on = &analysis->scenes[SCENE_GAMMA_ON].camera;
+    const struct camera_scene *off = cmos_scene(analysis, SCENE_GAMMA_OFF);
+    const struct camera_scene *on = cmos_scene(analysis, SCENE_GAMMA_ON);
     double worst = 0;
     (void)unused;
     for (int i = 0; i < off->picture_count; i++)
@@ -186,10 +185,12 @@ static const struct test_spec colour_tests[] = {
     {"colour_shading", "%", 410, "Spread of R/G or B/G", FLAT, colour_shading_percent, SCENE_FLAT},
 };
 
+const struct reading cmos_chip_id = {"chip_id", "", 40, "The ID registers"};
+const struct reading cmos_register_faults = {"register_faults", "", 50, "Fields that do not read back",
+                                             .has_own_limit = true};
+
 static const struct test_spec processor_tests[] = {
-    {"chip_id", "", 40, "The ID registers"},
-    {"register_faults", "", 50, "Fields that do not read back", .flags = TEST_HAS_OWN_LIMIT},
-    {"format_error", "DN", 500, "Disagreement of the output formats", FORMATS, format_error},
+    {"format_error", "DN", 500, "Disagreement of the output formats", FORMAT_SCENES, format_error},
     {"gamma_error", "DN", 510, "Departure from the gamma table",
      SCENE(SCENE_GAMMA_OFF) | SCENE(SCENE_GAMMA_ON), gamma_error},
     {"AE_error", "DN", 520, "Departure from the exposure target", SCENE(SCENE_AE_LOW) | SCENE(SCENE_AE_HIGH),
@@ -207,9 +208,12 @@ void cmos_add_tests(struct plan *plan)
     plan_add_tests(plan, raw_tests, COUNT_OF(raw_tests));
     if (profile_is_bayer(plan->profile))
         plan_add_tests(plan, colour_tests, COUNT_OF(colour_tests));
-    if (plan->scenes[SCENE_CHART].name)
+    if (plan->scenes[SCENE_CHART].name) {
+        plan_add_reading(plan, &cmos_chip_id);
+        plan_add_reading(plan, &cmos_register_faults);
         plan_add_tests(plan, processor_tests, COUNT_OF(processor_tests));
+    }
     area_add_defect_tests(plan);
-    plan_add_temporal_tests(plan, SCENE_DARK, 210);
-    plan_add_table_tests(plan, NULL, 0);
+    plan_add_blinking_pixels(plan, SCENE_DARK);
+    plan_add_pixel_table(plan, (struct pixel_table_spec){.colour = LED_ALL, .white = SCENE_FLAT});
 }

@@ -6,8 +6,8 @@
 #include "base/output.h"
 #include "fixtures/descriptor.h"
 #include "fixtures/images/image.h"
+#include "measurements/area/area.h"
 #include "measurements/calibration/pixels.h"
-#include "measurements/ccd/ccd.h"
 #include "station/sequences/optics.h"
 #include "station/sequences/simulation.h"
 
@@ -18,12 +18,18 @@ struct sweep {
     struct frame_format *format;
 };
 
+static bool can_be_swept(const struct family *family)
+{
+    return family->rig_sets_exposure;
+}
+
 static bool plan_sweep(struct tester *tester, struct error *error)
 {
     static const char purpose[] = "a sweep";
-    if (tester->recipe->profile.family != FAMILY_CCD)
+    if (!can_be_swept(tester->recipe->profile.family))
         return FAIL(error,
-                    "a sweep needs a part whose exposure the rig sets; give it a profile with family = ccd");
+                    "a sweep needs a part whose exposure the rig sets; give it a profile with family = %s",
+                    family_name_where(can_be_swept));
     return rig_require(tester->rig, ROLE_CAMERA, purpose, error) &&
            rig_require(tester->rig, ROLE_LAMP, purpose, error) &&
            light_path_read(&tester->schedule.light, tester->rig, error);

@@ -80,7 +80,8 @@ bool optics_condemn_blind(struct unit_run *run, int scene, struct error *error)
         return FAIL_WITHIN(error, "camera");
     if (!optics_check_lamp(run, error))
         return false;
-    unit_run_condemn(run, "dead", "it does not respond to light; check that it is seated and uncovered");
+    unit_run_condemn(run, &reading_dead,
+                     "it does not respond to light; check that it is seated and uncovered");
     return true;
 }
 
@@ -118,7 +119,8 @@ static double flat_exposure_s(const struct unit_run *run)
 {
     const struct profile *profile = run->plan->profile;
     const double period_s = profile->conditions.readout_period_s;
-    return profile->family != FAMILY_CCD || rig_has(run->rig, ROLE_BOARD) || isnan(period_s) ? 0 : period_s;
+    return !profile->family->rig_sets_exposure || rig_has(run->rig, ROLE_BOARD) || isnan(period_s) ? 0
+                                                                                                   : period_s;
 }
 
 bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error)

@@ -4,9 +4,29 @@
 #include "measurements/conditions.h"
 #include "station/sequences/sequence.h"
 
-bool sequence_wants(const struct tester *tester, const char *test)
+bool sequence_wants(const struct tester *tester, const struct reading *reading)
 {
-    return limit_table_find(&tester->recipe->limits, plan_find_test(&tester->recipe->plan, test)) != NULL;
+    return limit_table_find(&tester->recipe->limits, plan_find_reading(&tester->recipe->plan, reading)) !=
+           NULL;
+}
+
+bool sequence_needs_repeats(const struct tester *tester, int scene)
+{
+    const struct recipe *recipe = tester->recipe;
+    for (int test = 0; test < recipe->plan.test_count; test++) {
+        const struct test_spec *spec = &recipe->plan.tests[test];
+        if (spec->flags & TEST_NEEDS_REPEATS && spec->scenes & SCENE(scene) &&
+            limit_table_find(&recipe->limits, test))
+            return true;
+    }
+    return false;
+}
+
+int sequence_take_next(const struct plan *plan, scene_set *left)
+{
+    const int scene = plan_first_scene(plan, *left);
+    *left &= ~SCENE(scene);
+    return scene;
 }
 
 static bool can_reach(const struct tester *tester, int scene, double wanted_c, const char *purpose,

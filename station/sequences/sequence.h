@@ -20,10 +20,6 @@ struct sequence {
     int extra_steps; /* beyond one for each scene, for showing progress */
 };
 
-extern const struct sequence ccd_sequence;
-extern const struct sequence cis_sequence;
-extern const struct sequence cmos_sequence;
-
 /* A scene on its way through analysis and to disk, while the next is captured. */
 struct scene_job {
     struct unit_run *run;
@@ -69,8 +65,14 @@ MUST_CHECK bool sequence_schedule(struct tester *tester,
                                                    struct error *),
                                   struct error *error);
 
-/* Whether the table names the test. */
-bool sequence_wants(const struct tester *tester, const char *test);
+/* Whether the limit table names the reading. */
+bool sequence_wants(const struct tester *tester, const struct reading *reading);
+
+/* Whether it names a test that compares two frames of the scene. */
+bool sequence_needs_repeats(const struct tester *tester, int scene);
+
+/* Removes the scene with the earliest place from the set, and gives it. */
+int sequence_take_next(const struct plan *plan, scene_set *left);
 
 /* Ends the step before, recording its time. False on an abort. */
 MUST_CHECK bool unit_run_step(struct unit_run *run, const char *name, struct error *error);
@@ -89,10 +91,10 @@ MUST_CHECK bool unit_run_drain(struct unit_run *run, struct error *error);
 /* Sets ended_because if the user asked to stop at the first failure and there is one. */
 MUST_CHECK bool unit_run_check_failures(struct unit_run *run, struct error *error);
 
-void unit_run_reading(struct unit_run *run, const char *test, double value, const char *note);
+void unit_run_reading(struct unit_run *run, const struct reading *reading, double value, const char *note);
 
-/* Fails the unit as "dead" or "shorted", and ends the run. */
-void unit_run_condemn(struct unit_run *run, const char *test, const char *note);
+/* Fails the unit by reading_dead or reading_shorted, and ends the run. */
+void unit_run_condemn(struct unit_run *run, const struct reading *reading, const char *note);
 
 /* Reads IDD, and condemns a unit that draws too little or has a rail in its limit. */
 MUST_CHECK bool unit_run_supply_current(struct unit_run *run, struct error *error);

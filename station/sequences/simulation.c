@@ -58,7 +58,7 @@ static const struct sim_defect *draw_defect(const struct recipe *recipe, uint64_
     double total_weight = 0;
     int rank = 0;
     for (const struct sim_defect *defect = sim_defects(&recipe->profile); defect->name; defect++) {
-        if (!*simulation_catchers(&pool, recipe, defect) || strstr("dead shorted dead_led", defect->name))
+        if (!*simulation_catchers(&pool, recipe, defect) || defect->stops_the_line)
             continue;
         const double weight = 1.0 / ++rank;
         total_weight += weight;

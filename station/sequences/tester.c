@@ -13,12 +13,6 @@
 
 static const double reconnect_interval_s = 0.25;
 
-static const struct sequence *const sequences[] = {
-    [FAMILY_CCD] = &ccd_sequence,
-    [FAMILY_CIS] = &cis_sequence,
-    [FAMILY_CMOS] = &cmos_sequence,
-};
-
 /* The one way out that does not come through tester_close() is exit(), when memory runs out. */
 static void leave_safe_at_exit(int status, void *guard)
 {
@@ -118,7 +112,7 @@ static bool set_up(struct tester *tester, struct attendant *attendant, struct er
     if (!pixel_table_formats_parse(options->calibration.formats, &formats, error) ||
         !simulation_check(tester, error))
         return false;
-    tester->sequence = options->sequence ? options->sequence : sequences[tester->recipe->profile.family];
+    tester->sequence = options->sequence ? options->sequence : tester->recipe->profile.family->sequence;
     tester->serial_prefix = record_new_serial_prefix(&tester->pool, tester->rig->is_simulated);
     if (!tester->journal.labels.station)
         tester->journal.labels.station = tester->rig->station.name;
@@ -188,9 +182,9 @@ static void list_instruments(const struct rig *rig, struct record *record)
                                                       instrument->driver->name, instrument->identity, NAN});
 }
 
-static bool has_failed(const struct record *record, const char *test)
+static bool has_failed(const struct record *record, const struct reading *reading)
 {
-    const struct result *result = record_find_result(record, test);
+    const struct result *result = record_find_result(record, reading->name);
     return result && result->status == STATUS_FAIL;
 }
 
@@ -244,7 +238,7 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
     pixel_table_set_free(&tables);
 
     tester->units_tested++;
-    if (!reference && (has_failed(&record, "dead") || has_failed(&record, "shorted")))
+    if (!reference && (has_failed(&record, &reading_dead) || has_failed(&record, &reading_shorted)))
         tester->lifeless_in_a_row++;
     else if (record.verdict == VERDICT_PASS || record.verdict == VERDICT_FAIL)
         tester->lifeless_in_a_row = 0;

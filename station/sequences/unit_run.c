@@ -109,7 +109,7 @@ bool unit_run_accept(struct unit_run *run, int scene, struct burst *burst, struc
     *burst = (struct burst){0};
     run->has_job = true;
     /* A few lines take less time to analyse than a thread takes to start. */
-    const bool is_long = run->plan->profile->family != FAMILY_CIS || run->kept.folder;
+    const bool is_long = !run->plan->profile->family->is_line_sensor || run->kept.folder;
     run->has_worker = is_long && parallel_start(&run->worker, work, &run->job);
     if (!run->has_worker)
         work(&run->job);
@@ -127,20 +127,20 @@ bool unit_run_check_failures(struct unit_run *run, struct error *error)
     return true;
 }
 
-void unit_run_reading(struct unit_run *run, const char *test, double value, const char *note)
+void unit_run_reading(struct unit_run *run, const struct reading *reading, double value, const char *note)
 {
-    analysis_set_reading(run->analysis, plan_find_test(run->plan, test), value, note);
+    analysis_set_reading(run->analysis, reading, value, note);
 }
 
-void unit_run_condemn(struct unit_run *run, const char *test, const char *note)
+void unit_run_condemn(struct unit_run *run, const struct reading *reading, const char *note)
 {
-    unit_run_reading(run, test, 1, note);
-    run->ended_because = pool_format(&run->record->pool, "not measured: the unit is %s", test);
+    unit_run_reading(run, reading, 1, note);
+    run->ended_because = pool_format(&run->record->pool, "not measured: the unit is %s", reading->name);
 }
 
 static void condemn_short(struct unit_run *run, const struct supply_rail *rail)
 {
-    unit_run_condemn(run, "shorted",
+    unit_run_condemn(run, &reading_shorted,
                      pool_format(&run->record->pool,
                                  "%s went into its limit of %g mA; check that the unit is "
                                  "the right way round",
@@ -156,11 +156,11 @@ bool unit_run_supply_current(struct unit_run *run, struct error *error)
         !rig_supply_current(run->rig, &current_ma, &shorted, error))
         return false;
     if (!isnan(current_ma))
-        unit_run_reading(run, "IDD", current_ma, NULL);
+        unit_run_reading(run, &reading_supply_current, current_ma, NULL);
     if (shorted)
         condemn_short(run, shorted);
     else if (profile->supply_count > 0 && current_ma < profile->supplies[0].min_current_ma)
-        unit_run_condemn(run, "dead", "it draws no current; check that it is seated in the socket");
+        unit_run_condemn(run, &reading_dead, "it draws no current; check that it is seated in the socket");
     return unit_run_check_failures(run, error);
 }
 

@@ -8,7 +8,6 @@
 #include "base/names.h"
 #include "base/number.h"
 #include "base/utf8.h"
-#include "measurements/cis/cis.h"
 
 /* "400 +- 8", or "400 +- 2 %". */
 static bool parse_expected(struct pool *pool, const char *typed, struct expected_value *expected,
@@ -149,8 +148,8 @@ static bool match_mode(const struct reader *reader, bool *is_ours, struct error 
     if (!entry)
         return true;
     const char *typed = ini_word(ini, entry);
-    /* With no device named, a line sensor's mode marks it as one of those. */
-    if (!recipe->plan.mode && !stated(reader, "device") && name_index(typed, cis_family.modes) >= 0) {
+    /* With no device named, a mode marks it as a part of a family that has modes. */
+    if (!recipe->plan.mode && !stated(reader, "device") && plan_mode_exists(typed)) {
         *is_ours = false;
         return true;
     }

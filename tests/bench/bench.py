@@ -96,7 +96,7 @@ def values_of(program, folder, log):
 def release():
     """Captures that the release kept, each judged by its program's built-in table."""
     released = build_release()
-    Path("repeats.ini").write_text((ROOT / "fixtures/rigs/sim-ccd.ini").read_text() + "frames = 4\n")
+    Path("repeats.ini").write_text((ROOT / "fixtures/sim/ccd/rig.ini").read_text() + "frames = 4\n")
     for index, (name, device, rig) in enumerate([("an ICX406AQF", "ICX406AQF", "sim"), ("an ICX205AK", "ICX205AK", "sim"),
                                                  ("an ICX205AK with four repeats", "ICX205AK", "repeats.ini"),
                                                  ("an ICX649BKA", "ICX649BKA", "sim"), ("a CIS", "FC2R108-6410", "sim"),

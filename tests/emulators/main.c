@@ -185,9 +185,9 @@ static void leave_everything_on(const struct profile *profile, struct sim_state 
 {
     state->supply_is_on = true;
     state->board[BOARD_CLOCKS] = 1;
-    (profile->family == FAMILY_CIS ? &state->led : &state->lamp)->is_on = true;
-    state->shutter_is_open = profile->family != FAMILY_CIS;
-    state->chuck_is_on = profile->family == FAMILY_CCD;
+    (profile->family->is_line_sensor ? &state->led : &state->lamp)->is_on = true;
+    state->shutter_is_open = !profile->family->is_line_sensor;
+    state->chuck_is_on = strcmp(profile->family->name, "ccd") == 0;
     state->chuck_target_c = 40;
 }
 
@@ -248,7 +248,7 @@ static void grab(struct sim_bench *bench, long count)
 {
     for (long i = 0; i < count; i++) {
         struct error error;
-        struct frame frame = sim_bench_frame(bench, LAYOUT_FULL);
+        struct frame frame = bench->sensor->read_frame(bench, LAYOUT_FULL);
         if (i == 0)
             memset(frame.samples, 1, frame_row_bytes(&frame.format) * frame.format.height / 2);
         printf("P5\n%d %d\n%.0f\n", frame.format.width, frame.format.height, frame.format.full_scale);

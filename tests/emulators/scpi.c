@@ -202,7 +202,7 @@ static void answer_source(struct emulator *self, char *request, size_t length)
 
 static void send_lines(struct emulator *self, int count)
 {
-    struct frame lines = sim_bench_lines(self->bench, count);
+    struct frame lines = self->bench->sensor->read_lines(self->bench, count);
     const size_t bytes = frame_row_bytes(&lines.format) * count;
     const uint32_t crc = (uint32_t)crc32_z(0, lines.samples, bytes);
     buffer_format(&self->reply, "#7%07zu", bytes + sizeof crc);

@@ -110,7 +110,7 @@ static void fuzz_ini(const struct fuzz_input *input)
     const char *path = saved(input, "ini");
     recipe_free(recipe_load(
         &(struct recipe_request){path, .signal_unit = "mV", .limits_need = LIMITS_USERS_ONLY}, &error));
-    struct rig *rig = rig_load(path, FAMILY_CCD, NULL, &error);
+    struct rig *rig = rig_load(path, families[0], NULL, &error);
     struct recipe *recipe =
         rig ? recipe_load(&(struct recipe_request){"ICX205AK", .signal_unit = "mV"}, &error) : NULL;
     struct trust_rules rules = {0};

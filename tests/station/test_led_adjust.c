@@ -2,9 +2,9 @@
 
 #include <stdio.h>
 
-#include "fixtures/sim/cis.h"
+#include "fixtures/sim/cis/model.h"
 #include "measurements/cis/line.h"
-#include "station/sequences/led_adjust.h"
+#include "station/families/cis/led_adjust.h"
 
 enum { UNITS = 1000, LINES = 16, MAX_CAPTURES = 6 };
 
@@ -17,11 +17,16 @@ struct socket {
     double blue_droop; /* unlike the others', so that balancing has work to do */
 };
 
+static struct cis_traits *traits_of(struct sim_unit *unit)
+{
+    return (void *)unit->own;
+}
+
 static struct line_scene read_scene(struct socket *socket, const double on_us[LED_COUNT])
 {
     struct sim_unit unit = socket->unit;
     if (on_us[LED_BLUE] > 0 && on_us[LED_RED] == 0)
-        unit.cis.droop += socket->blue_droop;
+        traits_of(&unit)->droop += socket->blue_droop;
     const struct cis_stimulus stimulus = {true, {on_us[0], on_us[1], on_us[2]}, 60, TARGET_WHITE};
     struct frame frame =
         sim_cis_lines(&socket->profile, &unit, &stimulus, LINES, &socket->noise, ++socket->noise_seed);
@@ -64,10 +69,10 @@ static bool capture(void *context, enum led colour, const double on_us[LED_COUNT
 static void insert(struct socket *socket, uint64_t seed)
 {
     socket->unit = sim_unit_typical(&socket->profile, seed);
-    socket->unit.cis.gamma = 0.9 + 0.3 * seed_fraction(seed_for(seed, 10));
+    traits_of(&socket->unit)->gamma = 0.9 + 0.3 * seed_fraction(seed_for(seed, 10));
     socket->blue_droop = 0.15 * seed_fraction(seed_for(seed, 11));
     for (int led = 0; led < LED_COUNT; led++)
-        socket->unit.cis.led_mv[led] = 200 * pow(3, seed_fraction(seed_for(seed, led)));
+        traits_of(&socket->unit)->led_mv[led] = 200 * pow(3, seed_fraction(seed_for(seed, led)));
     line_scene_free(&socket->dark);
     socket->dark = read_scene(socket, (const double[LED_COUNT]){0});
 }
@@ -137,7 +142,7 @@ static void a_dead_or_weak_led_is_a_clear_failure_that_spares_the_others(void **
         for (size_t i = 0; i < COUNT_OF(cases); i++)
             for (enum led_flow flow = FLOW_COLOR; flow <= FLOW_WHITE; flow++) {
                 insert(socket, seed);
-                socket->unit.cis.led_mv[LED_RED] = cases[i].led_mv;
+                traits_of(&socket->unit)->led_mv[LED_RED] = cases[i].led_mv;
                 const struct led_adjustment adjustment = adjust(socket, flow);
                 assert_int_equal(adjustment.channels[LED_RED].state, cases[i].state);
                 assert_int_equal(adjustment.channels[LED_GREEN].state,

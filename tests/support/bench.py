@@ -29,7 +29,7 @@ def rig_sections(folder, device):
         return (common | on_port("supply", "e3631a", outputs="VDD: P6V") | on_port("led", "keithley2400")
                 | on_port("target", "fw102c") | {"signal": {"mv_per_count": 0.5, "bits": 12}})
     if device == "PAS6352":
-        tables = {key: ROOT / f"fixtures/rigs/sim-{key.replace('_', '-')}.csv" for key in ("init", "raw_on", "raw_off")}
+        tables = {key: ROOT / f"fixtures/sim/cmos/sim-{key.replace('_', '-')}.csv" for key in ("init", "raw_on", "raw_off")}
         return (common | camera | on_port("supply", "e3631a", outputs="VDD28: P6V, VDD18: P25V") | on_port("shutter", "sc10")
                 | on_port("lamp", "keithley2400", max_current_ma=1000, max_volts=5, condition_i_ma=400)
                 | on_port("target", "fw102c") | on_port("bus", "sc18im70x", baud=115200, **tables) | {"signal": {"bits": 10}})

@@ -8,7 +8,7 @@ from support.program import ROOT
 
 
 def simulated_rig(pixgauge, family, more="", manual=None):
-    text = (ROOT / f"fixtures/rigs/sim-{family}.ini").read_text()
+    text = (ROOT / f"fixtures/sim/{family}/rig.ini").read_text()
     if manual:
         text = text.replace(f"[{manual}]\ndriver = sim", f"[{manual}]\ndriver = manual")
     return pixgauge.write("rig.ini", f"{text}\n{more}\n")

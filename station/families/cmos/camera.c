@@ -1,4 +1,4 @@
-#include "station/sequences/camera.h"
+#include "station/families/cmos/camera.h"
 
 bool camera_set(struct camera_run *camera, const char *field, int64_t value, struct error *error)
 {

@@ -1,8 +1,8 @@
 /* Lens shading, white balance and the colour matrix of a sensor that corrects itself. */
 #include <math.h>
 
-#include "station/sequences/camera.h"
-#include "station/sequences/lens_shading.h"
+#include "station/families/cmos/camera.h"
+#include "station/families/cmos/lens_shading.h"
 
 enum { FULL_COMPENSATION = 15, BALANCE_ROUNDS = 6, FIRST_BALANCE_CODE = 64 };
 

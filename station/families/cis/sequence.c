@@ -1,11 +1,12 @@
 /* The contact image sensor's sequence: adjust the LEDs, take the scenes, then read the electrical values. */
+#include "station/families/cis/sequence.h"
+
 #include <math.h>
 
 #include "base/number.h"
 #include "measurements/cis/formulas.h"
 #include "measurements/conditions.h"
-#include "station/sequences/led_adjust.h"
-#include "station/sequences/sequence.h"
+#include "station/families/cis/led_adjust.h"
 
 enum { TABLE_READS = 4 }; /* each of the board's usual number of lines */
 
@@ -43,9 +44,11 @@ static bool can_take(struct tester *tester, int scene, const char *purpose, stru
 
 static bool wants_adjustment(const struct tester *tester)
 {
+    for (int led = 0; led < LED_COUNT; led++)
+        if (sequence_wants(tester, &readings_of_on_time[led]))
+            return true;
     return tester->schedule.makes_tables || tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) ||
-           sequence_wants(tester, "LED_faults") || sequence_wants(tester, "T_red") ||
-           sequence_wants(tester, "T_green") || sequence_wants(tester, "T_blue");
+           sequence_wants(tester, &cis_led_faults);
 }
 
 static bool plan_cis(struct tester *tester, struct error *error)
@@ -110,7 +113,7 @@ static void record_adjustment(struct cis_run *cis)
         responds |= channel->response.mean_mv > run->plan->profile->conditions.stray_floor;
         if (led != LED_ALL)
             unit_run_reading(
-                run, pool_format(pool, "T_%s", name), cis->leds.on_us[led],
+                run, &readings_of_on_time[led], cis->leds.on_us[led],
                 channel->state == LED_AT_LONGEST ? "short of the target even at the longest on-time" : NULL);
         if (channel->state == LED_TOO_WEAK)
             buffer_add_item(&faults, "; ",
@@ -121,10 +124,10 @@ static void record_adjustment(struct cis_run *cis)
                             pool_format(pool, "%s did not settle in %d captures", name, channel->captures));
         fault_count += channel->state == LED_TOO_WEAK || channel->state == LED_UNSETTLED;
     }
-    unit_run_reading(run, "LED_faults", fault_count, faults.bytes);
+    unit_run_reading(run, &cis_led_faults, fault_count, faults.bytes);
     buffer_free(&faults);
     if (!responds)
-        unit_run_condemn(run, "dead",
+        unit_run_condemn(run, &reading_dead,
                          "it does not respond to its LEDs; check the connector and the LED supply");
 }
 
@@ -176,14 +179,14 @@ static bool make_tables(struct cis_run *cis, struct error *error)
     struct unit_run *run = cis->run;
     struct burst dark = {0};
     if (!run->tester->schedule.makes_tables || run->ended_because ||
-        run->analysis->readings[plan_find_test(run->plan, "LED_faults")].value > 0)
+        analysis_reading(run->analysis, &cis_led_faults) > 0)
         return true;
     bool ok = unit_run_step(run, "tables", error) && read_for_table(cis, SCENE_CIS_DARK, &dark, error);
-    for (enum led colour = LED_RED; ok && colour <= LED_ALL; colour++) {
+    for (int i = 0; ok && i < run->plan->pixel_table_count; i++) {
+        const struct pixel_table_spec *table = &run->plan->pixel_tables[i];
         struct burst white = {0};
-        ok = !cis_has_colour(run->plan, colour) ||
-             (read_for_table(cis, cis_scene(colour, TAKE_WHITE), &white, error) &&
-              unit_run_add_table(run, colour, &dark, &white, error));
+        ok = read_for_table(cis, table->white, &white, error) &&
+             unit_run_add_table(run, table->colour, &dark, &white, error);
         burst_free(&white);
     }
     burst_free(&dark);
@@ -211,8 +214,9 @@ static bool take_scenes(struct cis_run *cis, enum target target, struct error *e
 {
     struct unit_run *run = cis->run;
     bool is_in_place = target == TARGET_WHITE;
-    for (int scene = 0; scene < MAX_SCENES && !run->ended_because; scene++) {
-        if (!(run->tester->schedule.scenes & SCENE(scene)) || run->plan->scenes[scene].setup.target != target)
+    for (scene_set left = run->tester->schedule.scenes; left && !run->ended_because;) {
+        const int scene = sequence_take_next(run->plan, &left);
+        if (run->plan->scenes[scene].setup.target != target)
             continue;
         if ((!is_in_place && !rig_select(run->rig, ROLE_TARGET, target_names[target], error)) ||
             !take_scene(cis, scene, error))
@@ -226,17 +230,17 @@ static bool take_scenes(struct cis_run *cis, enum target target, struct error *e
 static bool read_forward_voltages(struct unit_run *run, enum led led, struct error *error)
 {
     struct rig *rig = run->rig;
-    for (const int *current_ma = cis_forward_currents_ma; *current_ma; current_ma++) {
-        const char *test = pool_format(&run->record->pool, "VF_%s_%d", led_names[led], *current_ma);
+    for (int i = 0; i < FORWARD_CURRENTS; i++) {
+        const struct forward_voltage *voltage = &cis_forward_voltages[led][i];
         struct electrical reading;
-        if (!sequence_wants(run->tester, test) ||
-            *current_ma > run->plan->profile->ratings.max_led_current_ma)
+        if (!sequence_wants(run->tester, &voltage->reading) ||
+            voltage->current_ma > run->plan->profile->ratings.max_led_current_ma)
             continue;
         if (!rig_set_board(rig, BOARD_LED_HOLD, led + 1, error) ||
-            !rig_drive(rig, ROLE_LED, *current_ma, error) ||
+            !rig_drive(rig, ROLE_LED, voltage->current_ma, error) ||
             !rig_measure_source(rig, ROLE_LED, &reading, error))
             return false;
-        unit_run_reading(run, test, reading.volts,
+        unit_run_reading(run, &voltage->reading, reading.volts,
                          reading.at_limit ? "the source's voltage limit: the LED is open" : NULL);
     }
     return rig_drive(rig, ROLE_LED, 0, error);
@@ -266,4 +270,4 @@ static bool test_cis(struct unit_run *run, struct error *error)
            take_scenes(&cis, TARGET_MTF, error) && (run->ended_because || read_electrical(run, error));
 }
 
-const struct sequence cis_sequence = {plan_cis, test_cis, .extra_steps = 3};
+const struct sequence cis_sequence = {.plan = plan_cis, .test = test_cis, .extra_steps = 3};

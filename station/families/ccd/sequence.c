@@ -1,4 +1,6 @@
 /* The CCD sequence: every scene that the table needs, from the coolest to the hottest. */
+#include "station/families/ccd/sequence.h"
+
 #include <math.h>
 
 #include "measurements/ccd/ccd.h"
@@ -7,13 +9,6 @@
 
 enum { FLASH_BURST = 4 };
 static const double longest_flash_us = 2000;
-
-/* At any one temperature. It changes the lens least, and takes dark before the sensor is flooded. */
-static const int order[] = {
-    SCENE_BIAS,      SCENE_UNLIT,      SCENE_UNLIT_FAST, SCENE_SENSITIVITY, SCENE_SHADING, SCENE_FLAT,
-    SCENE_MOSAIC,    SCENE_RED,        SCENE_GREEN,      SCENE_BLUE,        SCENE_STROBE,  SCENE_SMEAR,
-    SCENE_FLAT_FAST, SCENE_SMEAR_FAST, SCENE_DARK,       SCENE_SATURATION,
-};
 
 struct ccd_run {
     struct unit_run *run;
@@ -106,11 +101,8 @@ static bool grab(struct ccd_run *ccd, int count, struct error *error)
 
 static int repeats(const struct ccd_run *ccd)
 {
-    const struct tester *tester = ccd->run->tester;
     const int frames = ccd->run->rig->camera.frames;
-    const bool shows_noise = ccd->scene == SCENE_DARK && (sequence_wants(tester, "dark_noise") ||
-                                                          sequence_wants(tester, "blinking_pixels"));
-    return shows_noise && frames < 2 ? 2 : frames;
+    return frames < 2 && sequence_needs_repeats(ccd->run->tester, ccd->scene) ? 2 : frames;
 }
 
 static bool level_of_trial(struct ccd_run *ccd, struct channel channel, double *level, struct error *error)
@@ -264,13 +256,12 @@ static double temperature_of(const struct unit_run *run, int scene)
 static int next_scene(const struct unit_run *run, scene_set left)
 {
     int next = NO_SCENE;
-    for (size_t i = 0; i < COUNT_OF(order); i++) {
-        if (!(left & SCENE(order[i])))
-            continue;
-        if (run->plan->scenes[order[i]].is_black)
-            return order[i];
-        if (next == NO_SCENE || temperature_of(run, order[i]) < temperature_of(run, next))
-            next = order[i];
+    while (left) {
+        const int scene = sequence_take_next(run->plan, &left);
+        if (run->plan->scenes[scene].is_black)
+            return scene;
+        if (next == NO_SCENE || temperature_of(run, scene) < temperature_of(run, next))
+            next = scene;
     }
     return next;
 }
@@ -278,7 +269,7 @@ static int next_scene(const struct unit_run *run, scene_set left)
 static bool test_ccd(struct unit_run *run, struct error *error)
 {
     struct ccd_run ccd = {.run = run, .reached_c = NAN, .measured_c = NAN};
-    scene_set left = run->tester->schedule.scenes;
+    scene_set left = run->tester->schedule.scenes & ~SCENE(SCENE_LAG); /* it comes with the flash */
     bool ok = rig_set_board(run->rig, BOARD_CLOCKS, 1, error) && unit_run_supply_current(run, error);
     for (int scene = next_scene(run, left); ok && scene != NO_SCENE && !run->ended_because;
          scene = next_scene(run, left)) {
@@ -295,4 +286,4 @@ static bool test_ccd(struct unit_run *run, struct error *error)
     return ok;
 }
 
-const struct sequence ccd_sequence = {plan_ccd, test_ccd, .extra_steps = 2};
+const struct sequence ccd_sequence = {.plan = plan_ccd, .test = test_ccd, .extra_steps = 2};

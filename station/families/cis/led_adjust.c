@@ -1,4 +1,4 @@
-#include "station/sequences/led_adjust.h"
+#include "station/families/cis/led_adjust.h"
 
 #include <math.h>
 

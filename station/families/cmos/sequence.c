@@ -1,8 +1,9 @@
-/* The camera sensor's sequence: the bus, the raw tests, the image processor, the calibrations, and last the
- * automatic exposure, which leaves the exposure changed. */
+/* The camera sensor's sequence: the bus, then each scene in its place. */
+#include "station/families/cmos/sequence.h"
+
 #include <math.h>
 
-#include "station/sequences/camera.h"
+#include "station/families/cmos/camera.h"
 #include "station/sequences/servo.h"
 
 enum { RAMP_FRAMES = 8, NOISE_FRAMES = 2 };
@@ -46,11 +47,6 @@ static bool plan_cmos(struct tester *tester, struct error *error)
            can_take(tester, SCENE_FLAT, "the standard light", error);
 }
 
-static bool is_due(const struct camera_run *camera, int scene)
-{
-    return camera->run->tester->schedule.scenes & SCENE(scene) && !camera->run->ended_because;
-}
-
 static bool light(struct camera_run *camera, int scene, double current_ma, struct error *error)
 {
     const struct light_path *path = &camera->run->tester->schedule.light;
@@ -78,12 +74,12 @@ static bool test_registers(struct camera_run *camera, struct error *error)
     int fault_count = 0;
     if (!unit_run_step(run, "registers", error) || !chip_greet(chip, &id, error))
         return false;
-    unit_run_reading(run, "chip_id", id, pool_format(&run->record->pool, "0x%04X", (unsigned)id));
-    const bool wants_test = sequence_wants(run->tester, "register_faults");
+    unit_run_reading(run, &cmos_chip_id, id, pool_format(&run->record->pool, "0x%04X", (unsigned)id));
+    const bool wants_test = sequence_wants(run->tester, &cmos_register_faults);
     bool ok = chip_write_table(chip, &chip->initialisation, true, error) &&
               (!wants_test || chip_test_fields(chip, &fault_count, &faults, error));
     if (ok && wants_test)
-        unit_run_reading(run, "register_faults", fault_count, fault_count ? faults.bytes : NULL);
+        unit_run_reading(run, &cmos_register_faults, fault_count, fault_count ? faults.bytes : NULL);
     buffer_free(&faults);
     if (fault_count > 0)
         run->ended_because = "not measured: the unit's registers cannot be relied on";
@@ -92,7 +88,17 @@ static bool test_registers(struct camera_run *camera, struct error *error)
     return ok;
 }
 
-/* A faulty data line makes every later level wrong, so the ramp uses no level and comes first. */
+/* The ramp is for nothing else, and each of its tests counts faulty lines. */
+static bool has_faulty_data_lines(const struct unit_run *run)
+{
+    for (int test = 0; test < run->plan->test_count; test++)
+        if (run->plan->tests[test].scenes == SCENE(SCENE_RAMP) &&
+            analysis_measure(run->analysis, test, (struct temperature_rule){0}).value > 0)
+            return true;
+    return false;
+}
+
+/* A faulty data line makes every level wrong, so the ramp uses none. */
 static bool test_data_lines(struct camera_run *camera, struct error *error)
 {
     struct unit_run *run = camera->run;
@@ -104,18 +110,11 @@ static bool test_data_lines(struct camera_run *camera, struct error *error)
         !unit_run_accept(run, SCENE_RAMP, &camera->burst, camera->conditions, false, error) ||
         !unit_run_drain(run, error))
         return false;
-    const struct camera_scene *ramp = &run->analysis->scenes[SCENE_RAMP].camera;
+    const struct camera_scene *ramp = cmos_scene(run->analysis, SCENE_RAMP);
     if (fabs(picture_mean(&ramp->pictures[0], COMPONENT_G) -
              picture_mean(&ramp->pictures[RAMP_FRAMES - 1], COMPONENT_G)) < 1)
         return optics_condemn_blind(run, SCENE_RAMP, error);
-    if (recipe_has_failure(run->tester->recipe, run->analysis) &&
-        analysis_measure(run->analysis, plan_find_test(run->plan, "stuck_lines"),
-                         (struct temperature_rule){0})
-                    .value +
-                analysis_measure(run->analysis, plan_find_test(run->plan, "bridged_lines"),
-                                 (struct temperature_rule){0})
-                    .value >
-            0)
+    if (recipe_has_failure(run->tester->recipe, run->analysis) && has_faulty_data_lines(run))
         run->ended_because = "not measured: the unit's data lines cannot be relied on";
     return true;
 }
@@ -149,19 +148,15 @@ static bool take_flat(struct camera_run *camera, struct error *error)
            camera_take(camera, SCENE_FLAT, repeats(camera), 0, error);
 }
 
-static bool test_raw(struct camera_run *camera, struct error *error)
+/* A scene that needs nothing but its light. */
+static bool take_plainly(struct camera_run *camera, int scene, struct error *error)
 {
     struct unit_run *run = camera->run;
-    const double fixed_ma = run->rig->lamp.condition_i_ma;
-    return (!is_due(camera, SCENE_RAMP) || test_data_lines(camera, error)) &&
-           (!is_due(camera, SCENE_DARK) || (begin(camera, SCENE_DARK, 0, error) &&
-                                            camera_take(camera, SCENE_DARK, repeats(camera), 0, error))) &&
-           unit_run_check_failures(run, error) &&
-           (!is_due(camera, SCENE_CMOS_SENSITIVITY) ||
-            (begin(camera, SCENE_CMOS_SENSITIVITY, fixed_ma, error) &&
-             camera_take(camera, SCENE_CMOS_SENSITIVITY, 1, 0, error) && optics_check_lamp(run, error))) &&
-           unit_run_check_failures(run, error) && (!is_due(camera, SCENE_FLAT) || take_flat(camera, error)) &&
-           unit_run_check_failures(run, error) && optics_make_tables(run, camera->standard_ma, error);
+    const enum light kind = run->plan->scenes[scene].setup.light;
+    const double current_ma = kind == LIGHT_FIXED ? run->rig->lamp.condition_i_ma : camera->standard_ma;
+    return begin(camera, scene, current_ma, error) &&
+           camera_take(camera, scene, kind == LIGHT_FIXED ? 1 : repeats(camera), 0, error) &&
+           (kind == LIGHT_OFF || optics_check_lamp(run, error));
 }
 
 static bool test_formats(struct camera_run *camera, struct error *error)
@@ -210,24 +205,37 @@ static bool test_exposure(struct camera_run *camera, struct error *error)
            camera_take(camera, SCENE_AE_HIGH, 1, settle, error);
 }
 
-static bool test_processor(struct camera_run *camera, struct error *error)
+/* How to take the scenes that need more than their light. */
+static const struct camera_step {
+    bool (*take)(struct camera_run *camera, struct error *error);
+    bool starts_lit; /* as flat was */
+    scene_set also_takes;
+} steps[MAX_SCENES] = {
+    [SCENE_RAMP] = {test_data_lines},
+    [SCENE_FLAT] = {take_flat},
+    [SCENE_FIRST_FORMAT] = {test_formats, .starts_lit = true, .also_takes = FORMAT_SCENES},
+    [SCENE_GAMMA_OFF] = {test_gamma, .starts_lit = true, .also_takes = SCENE(SCENE_GAMMA_ON)},
+    [SCENE_FLAT_CORRECTED] = {camera_calibrate_shading, .starts_lit = true},
+    [SCENE_FLAT_BALANCED] = {camera_calibrate_balance, .starts_lit = true},
+    [SCENE_CHART] = {camera_calibrate_colour, .starts_lit = true, .also_takes = SCENE(SCENE_CHART_CORRECTED)},
+    [SCENE_AE_LOW] = {test_exposure, .starts_lit = true, .also_takes = SCENE(SCENE_AE_HIGH)},
+};
+
+static bool take_scenes(struct camera_run *camera, struct error *error)
 {
-    static const struct {
-        int scene;
-        bool (*step)(struct camera_run *, struct error *);
-    } steps[] = {
-        {SCENE_FIRST_FORMAT, test_formats},
-        {SCENE_GAMMA_OFF, test_gamma},
-        {SCENE_FLAT_CORRECTED, camera_calibrate_shading},
-        {SCENE_FLAT_BALANCED, camera_calibrate_balance},
-        {SCENE_CHART_CORRECTED, camera_calibrate_colour},
-        {SCENE_AE_LOW, test_exposure},
-    };
-    for (size_t i = 0; i < COUNT_OF(steps); i++)
-        if (is_due(camera, steps[i].scene) &&
-            (!light(camera, SCENE_FLAT, camera->standard_ma, error) || !steps[i].step(camera, error) ||
-             !unit_run_check_failures(camera->run, error)))
+    struct unit_run *run = camera->run;
+    for (scene_set left = run->tester->schedule.scenes; left && !run->ended_because;) {
+        const int scene = sequence_take_next(run->plan, &left);
+        const struct camera_step *step = &steps[scene];
+        left &= ~step->also_takes;
+        if (step->starts_lit && !light(camera, SCENE_FLAT, camera->standard_ma, error))
             return false;
+        if (!(step->take ? step->take(camera, error) : take_plainly(camera, scene, error)) ||
+            !unit_run_check_failures(run, error))
+            return false;
+        if (scene == SCENE_FLAT && !optics_make_tables(run, camera->standard_ma, error))
+            return false;
+    }
     return true;
 }
 
@@ -243,13 +251,13 @@ static bool test_cmos(struct unit_run *run, struct error *error)
               (run->ended_because ||
                (unit_run_temperature(run, SCENE_FLAT, &reached_c, &camera.conditions.temperature_c, error) &&
                 rig_select(run->rig, ROLE_TARGET, "white", error))) &&
-              test_raw(&camera, error) && test_processor(&camera, error);
+              take_scenes(&camera, error);
     if (!ok && chip && chip->is_absent) {
-        unit_run_condemn(run, "dead", error->message);
+        unit_run_condemn(run, &reading_dead, error->message);
         ok = true;
     }
     burst_free(&camera.burst);
     return ok;
 }
 
-const struct sequence cmos_sequence = {plan_cmos, test_cmos, .extra_steps = -7};
+const struct sequence cmos_sequence = {.plan = plan_cmos, .test = test_cmos, .extra_steps = -7};

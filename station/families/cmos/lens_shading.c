@@ -1,4 +1,4 @@
-#include "station/sequences/lens_shading.h"
+#include "station/families/cmos/lens_shading.h"
 
 #include <gsl/gsl_multifit.h>
 #include <math.h>
