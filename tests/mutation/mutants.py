@@ -193,7 +193,7 @@ POWER = [
         ("the supply stays on", "return operations->switch_all(supply, false, error);", "return true;", ORDER_OF_POWER),
         ("the heater stays on", "return instrument->driver->chuck.release(instrument, error);", "return true;", REFUSED_START),
         ("the lamp stays on", "{ROLE_LED, ROLE_LAMP,", "{ROLE_LED,", REFUSED_START),
-        ("the clocks stay on", "return ok && operations->set(board, BOARD_CLOCKS, 0, error);", "return ok;", REFUSED_START),
+        ("the clocks stay on", "return operations->set(board, BOARD_CLOCKS, 0, error);", "return true;", REFUSED_START),
         ("a rig is taken to start safe", "if (rig->safety != SAFETY_SAFE)", "if (false)", REFUSED_START),
         ("a failure to switch off is hidden", "rig->safety = SAFETY_FAILED;", "",
          power("nobody_is_asked_to_reach_into_a_socket_that_may_be_live"))),
