@@ -144,8 +144,9 @@ static bool insert_end(struct database *database, const struct record *record, s
 static bool seal_run(struct database *database, const struct record *record, bool is_whole,
                      struct error *error)
 {
-    return seal_append(
-        database, (struct link){.subject = SEAL_OF_RUN, .run = record->run, .is_whole = is_whole}, error);
+    return seal_append(database,
+                       (struct chain_link){.subject = SEAL_OF_RUN, .run = record->run, .is_whole = is_whole},
+                       error);
 }
 
 bool log_insert_run(struct database *database, struct record *record, struct error *error)

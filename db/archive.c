@@ -68,20 +68,20 @@ static bool remove_runs(struct database *database, struct archive *archive, stru
 
 static bool seal_anew(struct database *database, const struct archive *archive, struct error *error)
 {
-    bool ok =
-        database_execute(database, "DELETE FROM seal", error) &&
-        seal_append(database, (struct link){.subject = SEAL_OF_ARCHIVE, .entry = archive->last_run}, error);
+    bool ok = database_execute(database, "DELETE FROM seal", error) &&
+              seal_append(database,
+                          (struct chain_link){.subject = SEAL_OF_ARCHIVE, .entry = archive->last_run}, error);
     for (const struct entry_table *table = entry_tables; ok && table < entry_tables + ENTRY_KINDS; table++) {
         struct query ids = query_start(database, table->select_ids);
         while (ok && query_next(&ids))
-            ok = seal_append(database, (struct link){.subject = table->name, .entry = query_whole(&ids)},
-                             error);
+            ok = seal_append(database,
+                             (struct chain_link){.subject = table->name, .entry = query_whole(&ids)}, error);
         ok = query_finish(&ids, error) && ok;
     }
     struct query runs =
         query_start(database, "SELECT run, run IN (SELECT run FROM run_end) FROM run_start ORDER BY run");
     while (ok && query_next(&runs)) {
-        struct link link = {.subject = SEAL_OF_RUN, .run = query_whole(&runs)};
+        struct chain_link link = {.subject = SEAL_OF_RUN, .run = query_whole(&runs)};
         link.is_whole = query_whole(&runs);
         ok = seal_append(database, link, error);
     }

@@ -27,7 +27,7 @@ static bool find(struct database *database, const char *sql, struct log_check *c
     return query_finish(&query, error);
 }
 
-static void report_edit(struct log_check *check, struct link link)
+static void report_edit(struct log_check *check, struct chain_link link)
 {
     for (int kind = 0; kind < ENTRY_KINDS; kind++)
         if (strcmp(link.subject, entry_tables[kind].name) == 0) {
@@ -58,7 +58,7 @@ static bool walk_chain(struct database *database, const char *known_head, struct
     bool has_known_head = !known_head;
     while (ok && query_next(&query)) {
         const int64_t position = query_whole(&query);
-        struct link link = {.subject = query_text(&query)};
+        struct chain_link link = {.subject = query_text(&query)};
         link.run = query_whole(&query);
         link.is_whole = query_whole(&query);
         link.entry = query_whole(&query);

@@ -41,7 +41,7 @@ static bool insert_and_seal(struct query *insert, const struct entry_table *tabl
     sqlite3 *sqlite = insert->database->sqlite;
     if (!query_run(insert, error))
         return false;
-    const struct link link = {.subject = table->name, .entry = sqlite3_last_insert_rowid(sqlite)};
+    const struct chain_link link = {.subject = table->name, .entry = sqlite3_last_insert_rowid(sqlite)};
     return sqlite3_changes(sqlite) == 0 || seal_append(insert->database, link, error);
 }
 

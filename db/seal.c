@@ -66,7 +66,7 @@ static bool hash_rows(SHA2_CTX *context, struct database *database, const char *
     return query_finish(&query, error);
 }
 
-static bool is_of(struct link link, const char *subject)
+static bool is_of(struct chain_link link, const char *subject)
 {
     return link.subject && strcmp(link.subject, subject) == 0;
 }
@@ -74,7 +74,7 @@ static bool is_of(struct link link, const char *subject)
 enum { MAX_PARTS = COUNT_OF(sealed_rows) + ENTRY_KINDS };
 
 /* The statements that give what a link covers. Returns how many. */
-static size_t list_parts(struct link link, const char *parts[MAX_PARTS])
+static size_t list_parts(struct chain_link link, const char *parts[MAX_PARTS])
 {
     size_t count = 0;
     if (is_of(link, SEAL_OF_RUN) || is_of(link, SEAL_OF_FORMAT_1_RUN))
@@ -97,8 +97,8 @@ static size_t list_parts(struct link link, const char *parts[MAX_PARTS])
     return count;
 }
 
-bool seal_compute(struct database *database, const struct seal *previous, struct link link, struct seal *seal,
-                  struct error *error)
+bool seal_compute(struct database *database, const struct seal *previous, struct chain_link link,
+                  struct seal *seal, struct error *error)
 {
     const char *parts[MAX_PARTS];
     const size_t count = list_parts(link, parts);
@@ -112,7 +112,7 @@ bool seal_compute(struct database *database, const struct seal *previous, struct
     return true;
 }
 
-bool seal_append(struct database *database, struct link link, struct error *error)
+bool seal_append(struct database *database, struct chain_link link, struct error *error)
 {
     struct seal previous;
     struct seal seal;
@@ -137,7 +137,7 @@ bool seal_upgrade(struct database *database, struct error *error)
     struct query query = query_start(database, "SELECT max(run), max(run) NOT NULL OR EXISTS (SELECT 1 FROM "
                                                "lot_plan UNION ALL SELECT 1 FROM event) FROM run_start");
     query_next(&query);
-    const struct link link = {.subject = SEAL_OF_UPGRADE, .entry = query_whole(&query)};
+    const struct chain_link link = {.subject = SEAL_OF_UPGRADE, .entry = query_whole(&query)};
     const bool has_contents = query_whole(&query);
     return query_finish(&query, error) && (!has_contents || seal_append(database, link, error));
 }

@@ -15,7 +15,7 @@ struct seal {
 #define SEAL_OF_UPGRADE "upgrade" /* what format 1 left outside its chain, for the runs up to `entry` */
 #define SEAL_OF_ARCHIVE "archive" /* what is left of archived runs, whose numbers go up to `entry` */
 
-struct link {
+struct chain_link {
     const char *subject;
     int64_t run;   /* 0 unless the subject is a run */
     bool is_whole; /* otherwise only the run's start */
@@ -23,10 +23,10 @@ struct link {
 };
 
 /* Inside the transaction that wrote what it covers. */
-MUST_CHECK bool seal_append(struct database *database, struct link link, struct error *error);
+MUST_CHECK bool seal_append(struct database *database, struct chain_link link, struct error *error);
 
 /* What the link after `previous` is for those rows as they now stand. */
-MUST_CHECK bool seal_compute(struct database *database, const struct seal *previous, struct link link,
+MUST_CHECK bool seal_compute(struct database *database, const struct seal *previous, struct chain_link link,
                              struct seal *seal, struct error *error);
 
 /* Ends the migration from format 1. */
