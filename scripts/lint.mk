@@ -1,10 +1,11 @@
 # `make lint` and `make format`.
 
-C_FILES := $(sort $(shell find $(FOLDERS) tests -name '*.[ch]' ! -path 'tests/released/*'))
+CHECKED_FOLDERS := $(sort $(FOLDERS) $(wildcard library))
+C_FILES := $(sort $(shell find $(CHECKED_FOLDERS) tests -name '*.[ch]' ! -path 'tests/released/*'))
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 SCRIPTS := .ci/run $(wildcard scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh)
 
-.PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes
+.PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes lint-engine
 
 lint:
 	@scripts/need.sh build test lint
@@ -17,7 +18,7 @@ lint-format:
 	@clang-format --dry-run --Werror $(C_FILES)
 
 lint-includes:
-	@scripts/check-includes.sh
+	@scripts/check-includes.sh $(CHECKED_FOLDERS)
 
 lint-scripts:
 	shellcheck $(SCRIPTS)
@@ -29,11 +30,14 @@ lint-scripts:
 
 lint-cppcheck:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \
-		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ -D__x86_64__ $(FOLDERS)
+		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ -D__x86_64__ $(CHECKED_FOLDERS)
 
 # The tests build with the default compiler, so this takes the other.
 lint-warnings:
-	$(MAKE) all BUILD=$(BUILD)/clang CC=clang CFLAGS=-O1 WERROR=-Werror
+	$(MAKE) all lint-engine BUILD=$(BUILD)/clang CC=clang CFLAGS=-O1 WERROR=-Werror
+
+lint-engine: $(call object,$(filter-out cli/% tests/% examples/%,$(filter %.c,$(C_FILES))))
+	@scripts/check-engine.sh $^
 
 lint-tidy: $(TIDY_STAMPS)
 
