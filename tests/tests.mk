@@ -7,7 +7,7 @@ TEST_PROGRAMS := $(UNIT_TESTS) $(BUILD)/tests/emulator $(BUILD)/tests/pty_shim.s
 	$(BUILD)/tests/failing_malloc.so $(BUILD)/tests/bench/helper
 SANITIZE := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
-.PHONY: test test-programs test-sanitized bench fuzz mutate
+.PHONY: test test-programs test-sanitized test-threads bench fuzz mutate
 
 test:
 	@scripts/need.sh build test
@@ -17,6 +17,13 @@ test:
 
 test-sanitized:
 	$(MAKE) test BUILD=$(BUILD)/sanitized CFLAGS='$(SANITIZE)'
+
+# ThreadSanitizer cannot start where addresses are randomised widely, so that is turned off if it may be.
+THREADS_TEST := $(BUILD)/threads/tests/station/test_side_by_side
+test-threads:
+	@scripts/need.sh build test
+	$(MAKE) -j$(JOBS) $(THREADS_TEST) BUILD=$(BUILD)/threads CFLAGS='-O1 -g1 -fsanitize=thread'
+	TSAN_OPTIONS=halt_on_error=1 PIXGAUGE_THREADS=2 $$(setarch -R true 2>/dev/null && echo setarch -R) $(THREADS_TEST)
 
 test-programs: all $(TEST_PROGRAMS)
 
