@@ -10,9 +10,10 @@
 
 #include "base/memory.h"
 
-/* x86 builds of the library offer this faster entry, which picks vector code at run time. */
+/* x86 builds of the library offer these faster entries, which pick vector code at run time. */
 extern XXH_errorcode XXH3_64bits_update_dispatch(XXH3_state_t *state, const void *input, size_t length)
     __attribute__((weak));
+extern XXH64_hash_t XXH3_64bits_dispatch(const void *input, size_t length) __attribute__((weak));
 
 struct checksum *checksum_start(void)
 {
@@ -42,7 +43,7 @@ uint64_t checksum_finish(struct checksum *checksum)
 
 uint64_t checksum_of(const void *bytes, size_t length)
 {
-    return XXH3_64bits(bytes, length);
+    return XXH3_64bits_dispatch ? XXH3_64bits_dispatch(bytes, length) : XXH3_64bits(bytes, length);
 }
 
 bool checksum_file(const char *path, struct file_digest *digest, struct error *error)

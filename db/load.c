@@ -44,6 +44,19 @@ bool log_find_runs(struct database *database, const struct run_filter *filter, i
     return query_finish(&query, error);
 }
 
+bool log_find_live_runs(struct database *database, const char *serial, struct pool *pool,
+                        struct run_list *list, struct error *error)
+{
+    struct query query = query_start(
+        database, "SELECT run FROM run_start r WHERE serial = ?1 AND EXISTS "
+                  "(SELECT 1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') ORDER BY run");
+    query_bind_text(&query, serial);
+    *list = (struct run_list){0};
+    while (query_next(&query))
+        *POOL_APPEND(pool, list->runs, list->count) = query_whole(&query);
+    return query_finish(&query, error);
+}
+
 bool log_find_latest(struct database *database, const struct run_filter *filter, int64_t *run,
                      struct error *error)
 {

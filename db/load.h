@@ -39,6 +39,10 @@ struct run_list {
 MUST_CHECK bool log_find_runs(struct database *database, const struct run_filter *filter, int64_t limit,
                               struct pool *pool, struct run_list *list, struct error *error);
 
+/* The runs on a rig that have just this serial. */
+MUST_CHECK bool log_find_live_runs(struct database *database, const char *serial, struct pool *pool,
+                                   struct run_list *list, struct error *error);
+
 /* The latest result of the unit that the filter names: its last PASS or FAIL, or without one its last run.
  * `*run` is 0 if nothing matches. */
 MUST_CHECK bool log_find_latest(struct database *database, const struct run_filter *filter, int64_t *run,

@@ -83,12 +83,11 @@ static void consider_run(void *context, const struct record *logged)
 static struct kept_run find_in_log(const struct capture *capture, struct journal *journal,
                                    struct record *record)
 {
-    const struct run_filter filter = {.serial = capture->serial};
     struct search search = {.inspected = record};
     struct run_list list;
     struct error error;
     if (!journal_database(journal, &error) ||
-        !log_find_runs(journal->database, &filter, 0, &record->pool, &list, &error) ||
+        !log_find_live_runs(journal->database, capture->serial, &record->pool, &list, &error) ||
         !log_visit_runs(journal->database, &list, PART_DETAILS, consider_run, &search, &error))
         record_fault(record, error.message);
     return search.found;

@@ -195,6 +195,16 @@ bool area_check_spots(const struct analysis *analysis, const struct test_spec *t
                 fraction * 100, analysis->plan->scenes[scene].name);
 }
 
+/* A unit that is dead over much of its area must not pass for a dim lamp. */
+static bool is_partly_dead(const struct analysis *analysis, int scene, struct channel channel,
+                           double standard)
+{
+    const struct grid *grid = analysis_grid(analysis, scene);
+    const struct extent cells = grid_extent(grid, channel, ZONE_OUTER);
+    return cells.min < cells.max / 2 && grid_average(grid, channel) < standard &&
+           cells.max > (1 - analysis->profile->conditions.level_tolerance) * standard;
+}
+
 bool area_check_level(const struct analysis *analysis, int scene, struct channel channel, struct error *why)
 {
     const struct condition_settings *settings = &analysis->profile->conditions;
@@ -205,11 +215,8 @@ bool area_check_level(const struct analysis *analysis, int scene, struct channel
     if (isnan(standard) && !isnan(settings->standard_level_mv))
         return FAIL(why, "%s cannot be checked against the standard level of %g mV; state mv_per_count", name,
                     settings->standard_level_mv);
-    /* A unit that is dead over much of its area must not pass for a dim lamp. */
-    const struct extent cells = grid_extent(analysis_grid(analysis, scene), channel, ZONE_OUTER);
-    const bool is_partly_dead = cells.min < cells.max / 2 && level < standard &&
-                                cells.max > (1 - settings->level_tolerance) * standard;
-    if (fabs(level - standard) > settings->level_tolerance * standard && !is_partly_dead)
+    if (fabs(level - standard) > settings->level_tolerance * standard &&
+        !is_partly_dead(analysis, scene, channel, standard))
         return FAIL(why,
                     "%s averages %.4g %s, more than %g %% from the standard level of %g %s; adjust the light",
                     name, level, unit, settings->level_tolerance * 100, standard, unit);

@@ -18,7 +18,11 @@ struct outline outline_create(const struct layout *layout)
 {
     float *values =
         memory_zeroed((size_t)layout->width + (size_t)layout->height * OUTLINE_PLACES, sizeof *values);
-    return (struct outline){.layout = *layout, .columns = values, .rows = values + layout->width};
+    struct outline outline = {.layout = *layout, .columns = values, .rows = values + layout->width};
+    for (int place = 0; place < OUTLINE_PLACES; place++)
+        outline.place_columns[place] =
+            layout->left + (layout->effective_width - PLACE_PX) * (1 + 4 * place) / 10;
+    return outline;
 }
 
 void outline_free(struct outline *outline)
@@ -31,11 +35,10 @@ void outline_add_row(struct outline *outline, int y, const float *row)
 {
     const struct layout *layout = &outline->layout;
     for (int place = 0; place < OUTLINE_PLACES; place++) {
-        const float *at = row + layout->left + (layout->effective_width - PLACE_PX) * (1 + 4 * place) / 10;
-        float sums[4] = {0};
-        for (int i = 0; i < PLACE_PX; i += 4)
-            for (int lane = 0; lane < 4; lane++)
-                sums[lane] += at[i + lane];
+        typedef float quad __attribute__((vector_size(16)));
+        quad quads[PLACE_PX / 4];
+        memcpy(quads, row + outline->place_columns[place], sizeof quads);
+        const quad sums = (quads[0] + quads[1]) + (quads[2] + quads[3]);
         outline->rows[y * OUTLINE_PLACES + place] = ((sums[0] + sums[1]) + (sums[2] + sums[3])) / PLACE_PX;
     }
     const int pitch = layout->effective_height / BANDS;

@@ -12,6 +12,7 @@ struct outline {
     float *columns; /* [x]: the mean of some rows */
     float *rows;    /* [y][place]: of a few pixels at the left, the middle and the right */
     double black;
+    int place_columns[OUTLINE_PLACES];
 };
 
 struct outline outline_create(const struct layout *layout);

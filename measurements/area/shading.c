@@ -6,6 +6,7 @@
 #include <gsl/gsl_sort.h>
 #include <gsl/gsl_statistics.h>
 #include <math.h>
+#include <string.h>
 
 #include "measurements/area/lines.h"
 #include "measurements/area/scatter.h"
@@ -179,18 +180,33 @@ static struct surface fit_light(struct pool *pool, const struct surface_points *
     return surface_fit(&smooth);
 }
 
+/* The cells' distances from a surface, and the greatest of them. */
+static double find_misfits(const struct surface_points *cells, const struct surface *surface, double *misfits)
+{
+    double worst = 0;
+    find_residuals(cells, surface, misfits);
+    for (int i = 0; i < cells->columns * cells->rows; i++) {
+        misfits[i] = fabs(misfits[i]);
+        worst = misfits[i] > worst ? misfits[i] : worst;
+    }
+    return worst;
+}
+
 struct shading shading_of(const struct grid *grid, int plane, bool is_lit, double least_step)
 {
     struct pool pool = {0};
     const struct surface_points cells = cells_to_fit(&pool, grid, plane);
     const size_t count = (size_t)cells.columns * cells.rows;
-    double *scratch = pool_copy(&pool, cells.levels, count, sizeof *scratch);
-    const double usual = is_lit ? gsl_stats_select(scratch, 1, count, count * 3 / 4) : 0;
-    struct shading shading = {.surface = usual > 0 ? fit_light(&pool, &cells, usual, least_step)
-                                                   : fit_between_edges(&pool, &cells, least_step)};
-    find_residuals(&cells, &shading.surface, scratch);
-    for (size_t i = 0; i < count; i++)
-        scratch[i] = fabs(scratch[i]);
+    double *scratch = pool_zeroed(&pool, count, sizeof *scratch);
+    /* Most sensors have no edge at all, which a plain fit shows at a fifth of the cost. */
+    struct shading shading = {.surface = surface_fit(&cells)};
+    if (find_misfits(&cells, &shading.surface, scratch) > least_step) {
+        memcpy(scratch, cells.levels, count * sizeof *scratch);
+        const double usual = is_lit ? gsl_stats_select(scratch, 1, count, count * 3 / 4) : 0;
+        shading.surface = usual > 0 ? fit_light(&pool, &cells, usual, least_step)
+                                    : fit_between_edges(&pool, &cells, least_step);
+        find_misfits(&cells, &shading.surface, scratch);
+    }
     /* From the nearest third, which no patch takes in. Of normal noise, a third lies within 0.43 sigmas. */
     shading.misfit = gsl_stats_select(scratch, 1, count, count / 3) / 0.43;
     pool_free(&pool);

@@ -38,15 +38,16 @@ struct walk {
     struct picture *picture;
     struct picture counts;
     float *first_frame;
+    int *tile_columns; /* [x] */
+    int tile_row;
     double step_sum, step_squares, step_count;
     bool codes[1 << DATA_LINES];
 };
 
-static void add_to_tile(struct walk *walk, int x, int y, enum component component, double value)
+static void add_to_tile(struct walk *walk, int x, enum component component, double value)
 {
-    const struct raster *raster = &walk->analysis->profile->raster;
-    const int row = y * TILE_ROWS / raster->height;
-    const int column = x * TILE_COLUMNS / raster->width;
+    const int row = walk->tile_row;
+    const int column = walk->tile_columns[x];
     walk->picture->tiles[row][column][component] += value;
     walk->counts.tiles[row][column][component]++;
 }
@@ -57,8 +58,9 @@ static void take_raw_row(struct walk *walk, int y, const float *row)
     const struct profile *profile = walk->analysis->profile;
     const int frame = walk->camera->picture_count - 1;
     float *first = walk->first_frame + (size_t)y * profile->raster.width;
+    walk->tile_row = y * TILE_ROWS / profile->raster.height;
     for (int x = 0; x < profile->raster.width; x++) {
-        add_to_tile(walk, x, y, of_site[((y % 2 * 2 + x % 2) ^ (int)profile->mosaic) & 3], row[x]);
+        add_to_tile(walk, x, of_site[((y % 2 * 2 + x % 2) ^ (int)profile->mosaic) & 3], row[x]);
         if (row[x] >= 0 && row[x] < 1 << DATA_LINES)
             walk->codes[(int)row[x]] = true;
         if (frame == 0) {
@@ -92,13 +94,14 @@ static bool walk_raw(struct walk *walk, struct frame_stream *stream, struct audi
 static void take_byte_row(struct walk *walk, int y, const float *row)
 {
     const struct profile *profile = walk->analysis->profile;
+    walk->tile_row = y * TILE_ROWS / profile->raster.height;
     for (int x = 0; x + 1 < profile->raster.width; x += 2, row += 4) {
         const unsigned char bytes[] = {(unsigned char)row[0], (unsigned char)row[1], (unsigned char)row[2],
                                        (unsigned char)row[3]};
         float pixels[2][COMPONENTS];
         decode_pair(walk->format, profile->chip.rgb_low_byte_first, bytes, pixels);
         for (enum component component = COMPONENT_R; component < COMPONENTS; component++)
-            add_to_tile(walk, x, y, component, (pixels[0][component] + pixels[1][component]) / 2);
+            add_to_tile(walk, x, component, (pixels[0][component] + pixels[1][component]) / 2);
     }
 }
 
@@ -183,11 +186,15 @@ bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames,
     *walk =
         (struct walk){analysis, scene->own, analysis->plan->scenes[id].setup.format,
                       .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
+    walk->tile_columns = memory_zeroed(raster->width, sizeof *walk->tile_columns);
+    for (int x = 0; x < raster->width; x++)
+        walk->tile_columns[x] = x * TILE_COLUMNS / raster->width;
     const bool ok = walk_frames(walk, &unpacker.source, has_grid ? NULL : &scene->audit, error);
     summarise(walk, walk->camera);
     if (!has_grid) /* the chart has light, so flicker is allowed for on all its level */
         audit_conclude(&scene->audit, analysis_audit_rule(analysis, id, 0));
     free(walk->first_frame);
+    free(walk->tile_columns);
     free(walk);
     return ok;
 }

@@ -21,6 +21,9 @@ struct sketch_shape sketch_shape_of(struct span rows, struct span columns, int l
     shape.run_length = least(width, longest_run) & ~1;
     shape.group_rows = least(height, SKETCH_GROUP_ROWS);
     shape.run_count = shape.group_rows * least(height / shape.group_rows, MOST_GROUPS);
+    const int spare = height / shape.run_count; /* in groups, for each one that is taken */
+    shape.group_pitch = spare * shape.group_rows;
+    shape.first_group_y = rows.first + spare / 2 * shape.group_rows;
     shape.block_rows = least(height, SKETCH_BLOCK_ROWS);
     if (has_blocks && width >= SKETCH_BLOCK_COLUMNS) {
         shape.blocks_across = (width + SKETCH_BLOCK_COLUMNS - 1) / SKETCH_BLOCK_COLUMNS;
@@ -54,13 +57,11 @@ struct span sketch_block_rows(const struct sketch_shape *shape, int block_row)
 /* The groups are spread down the frame, and scattered across it. */
 struct span sketch_run_in_row(const struct sketch_shape *shape, int y, int *run)
 {
-    if (shape->run_count == 0 || !span_holds(shape->rows, y))
+    if (shape->run_count == 0 || y < shape->first_group_y)
         return (struct span){0, 0};
-    const int groups = shape->run_count / shape->group_rows;
-    const int pitch = span_length(shape->rows) / shape->group_rows / groups * shape->group_rows;
-    const int group = (y - shape->rows.first) / pitch;
-    const int row = (y - shape->rows.first) % pitch - pitch / shape->group_rows / 2 * shape->group_rows;
-    if (group >= groups || row < 0 || row >= shape->group_rows)
+    const int group = (y - shape->first_group_y) / shape->group_pitch;
+    const int row = (y - shape->first_group_y) % shape->group_pitch;
+    if (row >= shape->group_rows || group * shape->group_rows >= shape->run_count)
         return (struct span){0, 0};
     const int room = span_length(shape->columns) - shape->run_length;
     const int first =

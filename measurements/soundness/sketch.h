@@ -16,7 +16,7 @@ enum {
 struct sketch_shape {
     struct span rows, columns;
     int run_length, run_count; /* a run is some neighbouring samples of one row */
-    int group_rows;
+    int group_rows, group_pitch, first_group_y;
     int block_rows;                 /* in one block */
     int blocks_across, blocks_down; /* 0 for a sketch of probes alone */
 };
