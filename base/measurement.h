@@ -19,11 +19,13 @@ struct temperature_rule {
 /* How the note of a lower bound begins. */
 #define LOWER_BOUND_NOTE "a lower bound: "
 
-/* What a value would be had its conditions been just the specified ones. Where the two fall on different
+enum { MAX_OTHER_VALUES = 4 };
+
+/* What a value may really be, such as under just the specified conditions. Where the two fall on different
  * sides of a limit, neither decides. */
 struct other_value {
     double value;
-    const char *reason; /* NULL if there is none */
+    const char *reason;
 };
 
 /* Says which pixels are outside some bounds, either of which may be NAN. Its words may be NULL. */
@@ -41,6 +43,13 @@ struct measurement {
     bool is_impossible;  /* a reading that no unit gives, which even an optional limit does not overlook */
     double value;
     const char *note;
-    struct other_value as_specified;
+    struct other_value others[MAX_OTHER_VALUES];
+    int other_count;
     struct locator locator;
 };
+
+static inline void measurement_doubt(struct measurement *measurement, double other, const char *reason)
+{
+    if (measurement->other_count < MAX_OTHER_VALUES)
+        measurement->others[measurement->other_count++] = (struct other_value){other, reason};
+}

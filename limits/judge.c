@@ -25,15 +25,22 @@ static enum status judge_lower_bound(const struct bounds *limits, double bound)
     return bounds_admit(limits, bound) && !limits->max.present ? STATUS_PASS : STATUS_MISSING;
 }
 
+/* Why the value does not settle the limits, though it is known; or NULL. */
+static const char *doubt_about(const struct bounds *limits, const struct measurement *measurement)
+{
+    for (int i = 0; measurement->has_value && i < measurement->other_count; i++)
+        if (bounds_admit(limits, measurement->others[i].value) != bounds_admit(limits, measurement->value))
+            return measurement->others[i].reason;
+    return NULL;
+}
+
 static enum status status_of(const struct limit_row *row, const struct measurement *measurement)
 {
     if (!measurement->has_value || !isfinite(measurement->value))
         return STATUS_MISSING;
     if (!row || !bounds_exist(&row->limits))
         return STATUS_INFO;
-    const struct other_value *other = &measurement->as_specified;
-    if (other->reason &&
-        bounds_admit(&row->limits, other->value) != bounds_admit(&row->limits, measurement->value))
+    if (doubt_about(&row->limits, measurement))
         return STATUS_MISSING;
     enum status status = bounds_admit(&row->limits, measurement->value) ? STATUS_PASS : STATUS_FAIL;
     if (measurement->is_lower_bound)
@@ -72,11 +79,10 @@ struct result judge_measurement(const struct limit_table *table, const struct li
     result.value = NAN;
     /* A row may be optional for lack of an instrument, but that does not excuse a value that may well fail.
      */
-    result.required |=
-        bounds_exist(&result.limits) &&
-        (measurement->is_impossible || (measurement->has_value && measurement->as_specified.reason));
-    if (measurement->has_value && measurement->as_specified.reason && !measurement->is_lower_bound)
-        result.note = measurement->as_specified.reason;
+    const char *doubt = doubt_about(&result.limits, measurement);
+    result.required |= doubt || (bounds_exist(&result.limits) && measurement->is_impossible);
+    if (doubt)
+        result.note = doubt;
     else if (!result.note)
         result.note = measurement->attempted ? "the result is not finite; measure it again" : "not measured";
     return result;

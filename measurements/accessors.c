@@ -12,6 +12,7 @@ struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene
         .black_counts = black_counts,
         .is_lit = spec->setup.light != LIGHT_OFF,
         .is_series = spec->is_series,
+        .may_saturate = spec->setup.times_standard > 1,
         .has_bars = spec->setup.target == TARGET_MTF,
     };
 }
@@ -25,6 +26,11 @@ int analysis_resolve(const struct analysis *analysis, int scene)
 const struct grid *analysis_grid(const struct analysis *analysis, int scene)
 {
     return &analysis->scenes[analysis_resolve(analysis, scene)].grid;
+}
+
+struct label analysis_label(const struct analysis *analysis, int scene)
+{
+    return audit_label(&analysis->scenes[scene].audit);
 }
 
 double ratio(double part, double whole)

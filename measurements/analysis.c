@@ -99,6 +99,7 @@ static bool review(struct analysis *analysis, struct error *fault)
 {
     struct error unused;
     analysis->caveat = NULL;
+    analysis->stuck_shares[END_LOW] = analysis->stuck_shares[END_HIGH] = 0;
     for (int id = 0; id < MAX_SCENES; id++) {
         struct scene *scene = &analysis->scenes[id];
         scene->is_sound = scene->supplied && conditions_scene_is_sound(analysis, id, true, &unused);
@@ -123,27 +124,41 @@ const char *analysis_fault(struct analysis *analysis)
     return analysis->fault.message[0] ? analysis->fault.message : NULL;
 }
 
+/* A thousand times out is a slip of the unit, and no supply or source gives as much. */
+static bool current_is_possible(const struct profile *profile, double current_ma, struct error *why)
+{
+    const struct supply_rail *rail = profile->supply_count > 0 ? &profile->supplies[0] : NULL;
+    if (current_ma < 0)
+        return FAIL(
+            why, "%g mA is below zero, so the meter's leads are reversed; correct them, and measure it again",
+            current_ma);
+    if (rail && current_ma > 20 * rail->current_limit_ma)
+        return FAIL(why, "%g mA is far beyond the supply's limit of %g mA; check that it is in mA",
+                    current_ma, rail->current_limit_ma);
+    return !rail || current_ma >= rail->min_current_ma ||
+           FAIL(why,
+                "%g mA is less than the %g mA that a working unit draws; check that it is in mA, and that "
+                "the unit was powered",
+                current_ma, rail->min_current_ma);
+}
+
 static bool reading_is_possible(const struct analysis *analysis, int test, struct error *why)
 {
-    const struct profile *profile = analysis->profile;
     const double value = analysis->readings[test].value;
+    const double most_volts = 20 * analysis->profile->led.max_volts;
     if (fabs(value) >= overload)
         return FAIL(why,
                     "%g is a meter's sign for an overload, not a reading; choose a higher range, and measure "
                     "it again",
                     value);
+    if (analysis->plan->tests[test].flags & TEST_OF_FORWARD_VOLTS && (value < -0.1 || value > most_volts))
+        return FAIL(why,
+                    "%g V is no forward voltage; check that it is in volts, and that the probes are the "
+                    "right way round",
+                    value);
     const bool is_condemned = analysis_reading(analysis, &reading_dead) > 0;
-    if (analysis->plan->tests[test].reading != &reading_supply_current || is_condemned)
-        return true;
-    if (value < 0)
-        return FAIL(
-            why, "%g mA is below zero, so the meter's leads are reversed; correct them, and measure it again",
-            value);
-    return profile->supply_count == 0 || value >= profile->supplies[0].min_current_ma ||
-           FAIL(why,
-                "%g mA is less than the %g mA that a working unit draws; check that it is in mA, and that "
-                "the unit was powered",
-                value, profile->supplies[0].min_current_ma);
+    return analysis->plan->tests[test].reading != &reading_supply_current || is_condemned ||
+           current_is_possible(analysis->profile, value, why);
 }
 
 static struct measurement take_reading(struct analysis *analysis, int test)
@@ -158,19 +173,21 @@ static struct measurement take_reading(struct analysis *analysis, int test)
         .attempted = true, .is_impossible = true, .note = pool_text(&analysis->pool, why.message)};
 }
 
-static double at_specified_temperature(const struct analysis *analysis, const struct test_spec *spec,
-                                       struct temperature_rule rule, double value, struct error *why)
+static void doubt_temperature(struct analysis *analysis, const struct test_spec *spec,
+                              struct temperature_rule rule, struct measurement *result)
 {
     const int scene = __builtin_ctz(spec->scenes);
     const double wanted_c = conditions_temperature_c(analysis->plan, spec, scene, rule);
     const double stated_c = analysis->scenes[scene].conditions.temperature_c;
-    const double scaled = value * exp2((wanted_c - stated_c) / analysis->profile->conditions.dark_doubling_c);
-    error_format(why,
-                 "%.4g %s at %g C would be %.4g at %g C, on the other side of the limit; capture %s again, "
-                 "nearer to %g C",
-                 value, signal_unit(&analysis->signal), stated_c, scaled, wanted_c,
-                 analysis->plan->scenes[scene].name, wanted_c);
-    return scaled;
+    const double scaled =
+        result->value * exp2((wanted_c - stated_c) / analysis->profile->conditions.dark_doubling_c);
+    if (fabs(wanted_c - stated_c) > 0)
+        measurement_doubt(result, scaled,
+                          pool_format(&analysis->pool,
+                                      "%.4g %s at %g C would be %.4g at %g C, on the other side of the "
+                                      "limit; capture %s again, nearer to %g C",
+                                      result->value, signal_unit(&analysis->signal), stated_c, scaled,
+                                      wanted_c, analysis->plan->scenes[scene].name, wanted_c));
 }
 
 static const char *locate(void *context, int test, double least, double most)
@@ -184,13 +201,10 @@ static void annotate(struct analysis *analysis, int test, struct temperature_rul
                      const struct allowance *allowance, struct measurement *result)
 {
     const struct test_spec *spec = &analysis->plan->tests[test];
-    struct error why;
-    double specified =
-        spec->as_specified ? spec->as_specified(analysis, spec->variant, result->value, &why) : NAN;
     if (spec->flags & TEST_DOUBLES_WITH_HEAT)
-        specified = at_specified_temperature(analysis, spec, temperature, result->value, &why);
-    if (!isnan(specified) && specified != result->value)
-        result->as_specified = (struct other_value){specified, pool_text(&analysis->pool, why.message)};
+        doubt_temperature(analysis, spec, temperature, result);
+    if (spec->doubt)
+        spec->doubt(analysis, spec->variant, result);
     if (spec->by_pixel)
         result->locator = (struct locator){locate, analysis, test};
 

@@ -42,6 +42,7 @@ struct analysis {
     struct measurement readings[MAX_TESTS];
 
     bool is_reviewed[MAX_SCENES]; /* one for each, since scenes are added from several threads */
+    double stuck_shares[ENDS];    /* of every scene's samples, at each rail whatever the light */
     struct error fault;           /* of the whole capture */
     const char *caveat;           /* for every level that is measured; may be NULL */
 };
@@ -85,6 +86,9 @@ struct audit_rule analysis_audit_rule(const struct analysis *analysis, int scene
 /* The scene itself, or its stand-in. */
 int analysis_resolve(const struct analysis *analysis, int scene);
 const struct grid *analysis_grid(const struct analysis *analysis, int scene);
+
+/* The scene's file, for messages. */
+struct label analysis_label(const struct analysis *analysis, int scene);
 
 /* NAN unless `whole` is positive. */
 double ratio(double part, double whole);

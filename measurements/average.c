@@ -65,8 +65,11 @@ static bool add_rows(struct average *average, bool is_first_batch, float *total,
     const size_t row_bytes = (size_t)average->width * sizeof *total;
     for (int i = 0; i < average->open_count; i++) {
         const bool is_first = is_first_batch && i == 0;
+        const int y = intake_next_y(&average->intakes[i]);
         if (!intake_row(&average->intakes[i], &average->region, is_first ? total : average->scratch, error))
             return false;
+        if (is_first && average->outline)
+            outline_add_lone_row(average->outline, y, total);
         if (!is_first)
             average->kernels->add(total, average->scratch, average->width);
         if (average->lows && is_first)

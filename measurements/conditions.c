@@ -2,10 +2,16 @@
 
 #include <math.h>
 
+static double most_clipped_share(const struct analysis *analysis, int end)
+{
+    const double *stuck = analysis->stuck_shares;
+    return analysis->profile->conditions.clipped_fraction +
+           (end == ENDS ? stuck[END_LOW] + stuck[END_HIGH] : stuck[end]);
+}
+
 static bool is_clipped_at(const struct analysis *analysis, int scene, int end)
 {
-    return audit_clipped_share(&analysis->scenes[scene].audit, end) >
-           analysis->profile->conditions.clipped_fraction;
+    return audit_clipped_share(&analysis->scenes[scene].audit, end) > most_clipped_share(analysis, end);
 }
 
 static int dark_end(const struct analysis *analysis)
@@ -20,8 +26,7 @@ static int bright_end(const struct analysis *analysis)
 
 static bool is_unclipped(const struct analysis *analysis, int scene, struct error *why)
 {
-    return audit_is_unclipped(&analysis->scenes[scene].audit, analysis->profile->conditions.clipped_fraction,
-                              why);
+    return audit_is_unclipped(&analysis->scenes[scene].audit, most_clipped_share(analysis, ENDS), why);
 }
 
 static bool frames_are_sound(const struct analysis *analysis, int id, struct error *why)

@@ -47,6 +47,7 @@ enum test_flag {
     TEST_OF_TABLES = 1 << 6,       /* it tells of the unit's calibration tables */
     TEST_WHERE_POSSIBLE = 1 << 12, /* frames that cannot give it are no attempt at it */
     TEST_NEEDS_DREF = 1 << 14,
+    TEST_OF_FORWARD_VOLTS = 1 << 15,
     TEST_DOUBLES_WITH_HEAT = 1 << 13, /* as dark current does */
 };
 
@@ -66,10 +67,9 @@ struct test_spec {
     const char *(*remark)(const struct analysis *analysis, int variant, struct pool *pool);
     double own_max;
 
-    /* Both may be NULL. The first gives what the value would be had its scenes been just as specified, with
-     * why they are not; or NAN. The second gives the value that each pixel of a line sensor would have by
-     * itself. */
-    double (*as_specified)(const struct analysis *analysis, int variant, double value, struct error *why);
+    /* Both may be NULL. The first adds what else the value may be, by measurement_doubt(). The second gives
+     * the value that each pixel of a line sensor would have by itself. */
+    void (*doubt)(struct analysis *analysis, int variant, struct measurement *result);
     void (*by_pixel)(const struct analysis *analysis, int variant, double *values);
 
     const struct reading *reading; /* that it judges, if it has no value() */

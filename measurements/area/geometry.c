@@ -47,7 +47,8 @@ static bool black_is_in_place(const struct analysis *analysis, int id, struct er
     if (setup->light != LIGHT_OFF && setup->light != LIGHT_AFTER_FLASH)
         columns = outline_place_columns(&scene->outline, guard, reduce_ob_columns(analysis->profile, layout));
     /* Smear and blooming run down the columns, into the black rows. */
-    if (review_is_evenly_lit(setup) || setup->light == LIGHT_FLASH)
+    if (review_is_evenly_lit(setup) ||
+        (setup->light == LIGHT_FLASH && analysis->profile->mosaic != MOSAIC_CYGM))
         rows = outline_place_rows(&scene->outline);
     /* Black columns that outshine the picture are a matter of polarity, which has its own message. */
     const bool is_negative =

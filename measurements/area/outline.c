@@ -17,11 +17,15 @@ static const double noise_margin = 6;
 struct outline outline_create(const struct layout *layout)
 {
     float *values =
-        memory_zeroed((size_t)layout->width + (size_t)layout->height * OUTLINE_PLACES, sizeof *values);
+        memory_zeroed((size_t)layout->width + (size_t)layout->height * (OUTLINE_PLACES + 1), sizeof *values);
     struct outline outline = {.layout = *layout, .columns = values, .rows = values + layout->width};
     for (int place = 0; place < OUTLINE_PLACES; place++)
         outline.place_columns[place] =
             layout->left + (layout->effective_width - PLACE_PX) * (1 + 4 * place) / 10;
+    const bool has_dummy = layout->dummy_columns >= OUTLINE_BLACK_PX;
+    outline.black_column = (has_dummy ? layout->dummy_columns : layout->width) - OUTLINE_BLACK_PX;
+    if (has_dummy || layout->ob_columns >= 2 * OUTLINE_BLACK_PX)
+        outline.blacks = outline.rows + layout->height * OUTLINE_PLACES;
     return outline;
 }
 
@@ -29,6 +33,30 @@ void outline_free(struct outline *outline)
 {
     free(outline->columns);
     *outline = (struct outline){0};
+}
+
+/* A difference across and down at once has neither the columns' offsets in it nor the rows'. */
+void outline_add_lone_row(struct outline *outline, int y, const float *row)
+{
+    enum { HALF = OUTLINE_BLACK_PX / 2 };
+    const float *now = row + outline->black_column;
+    const float *before = outline->last_blacks;
+    if (!outline->blacks)
+        return;
+    if (y > outline->layout.top && y + 1 < outline->layout.top + outline->layout.effective_height) {
+        float steps = 0;
+        for (int i = 0; i < HALF; i++)
+            steps += fabsf((now[i] - before[i]) - (now[i + HALF] - before[i + HALF]));
+        outline->black_steps += steps;
+        outline->black_step_count += HALF;
+    }
+    memcpy(outline->last_blacks, now, sizeof outline->last_blacks);
+}
+
+double outline_black_noise(const struct outline *outline)
+{
+    /* Four samples have twice the noise of one, and a mean distance is sqrt(2 / pi) of that. */
+    return outline->blacks ? outline->black_steps / outline->black_step_count / (2 * sqrt(M_2_PI)) : NAN;
 }
 
 void outline_add_row(struct outline *outline, int y, const float *row)
@@ -40,6 +68,11 @@ void outline_add_row(struct outline *outline, int y, const float *row)
         memcpy(quads, row + outline->place_columns[place], sizeof quads);
         const quad sums = (quads[0] + quads[1]) + (quads[2] + quads[3]);
         outline->rows[y * OUTLINE_PLACES + place] = ((sums[0] + sums[1]) + (sums[2] + sums[3])) / PLACE_PX;
+    }
+    if (outline->blacks) {
+        const float *at = row + outline->black_column;
+        outline->blacks[y] =
+            (((at[0] + at[4]) + (at[2] + at[6])) + ((at[1] + at[5]) + (at[3] + at[7]))) / OUTLINE_BLACK_PX;
     }
     const int pitch = layout->effective_height / BANDS;
     const int down = y - layout->top;

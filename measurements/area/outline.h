@@ -4,20 +4,33 @@
 #include "devices/layout.h"
 #include "measurements/region.h"
 
-enum { OUTLINE_PLACES = 3 };
+enum { OUTLINE_PLACES = 3, OUTLINE_BLACK_PX = 8 };
 
 /* In counts that rise with light. */
 struct outline {
     struct layout layout;
     float *columns; /* [x]: the mean of some rows */
     float *rows;    /* [y][place]: of a few pixels at the left, the middle and the right */
+    float *blacks;  /* [y]: of the last few dummy columns, or else of optical black; NULL without enough of
+                       either */
     double black;
+
+    int black_column;
+    float last_blacks[OUTLINE_BLACK_PX];
+    double black_steps;
+    int black_step_count;
     int place_columns[OUTLINE_PLACES];
 };
 
 struct outline outline_create(const struct layout *layout);
+
+/* The first takes the mean of the repeats, from the top. The second takes one of them, from either end. */
 void outline_add_row(struct outline *outline, int y, const float *row);
+void outline_add_lone_row(struct outline *outline, int y, const float *row);
 void outline_free(struct outline *outline);
+
+/* The noise of those black columns in one frame, in counts; NAN without any. */
+double outline_black_noise(const struct outline *outline);
 
 /* How the lit part of one axis would have to move to lie where the profile has it. */
 struct misplacement {

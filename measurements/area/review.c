@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "measurements/area/colours.h"
+#include "measurements/area/gain.h"
 #include "measurements/conditions.h"
 #include "measurements/scale.h"
 
@@ -14,11 +15,6 @@ enum { FEWEST_CELLS = 6, FEWEST_DEAD_PIXELS = 4, TEAR_REACH_ROWS = 12 };
 static const double least_likeness = 0.9; /* the correlation of two patterns that are the same one */
 static const double tear_fraction = 0.2;
 static const double leak_share = 0.2; /* of dark's level */
-
-static struct label file_of(const struct analysis *analysis, int scene)
-{
-    return audit_label(&analysis->scenes[scene].audit);
-}
 
 double review_black_noise(const struct analysis *analysis, int id)
 {
@@ -67,7 +63,7 @@ static bool is_above_black(struct analysis *analysis, int id, struct error *faul
     if (level >= -(review_black_noise(analysis, id) + analysis->profile->method.spot_floor / 2))
         return true;
     const char *polarity = analysis->signal.inverted ? "take out inverted = yes" : "set inverted = yes";
-    const struct label file = file_of(analysis, id);
+    const struct label file = analysis_label(analysis, id);
     if (scene->has_black_columns && analysis->plan->scenes[id].setup.light != LIGHT_OFF)
         return FAIL(
             fault,
@@ -82,7 +78,7 @@ static bool is_above_black(struct analysis *analysis, int id, struct error *faul
     error_format(&scene->doubt,
                  "%s is %.4g %s darker than %s, which has no light, so the two are swapped or the offset "
                  "moved; capture both again, or if every scene is so, %s",
-                 file.text, -level, unit, file_of(analysis, scene->black_scene).text, polarity);
+                 file.text, -level, unit, analysis_label(analysis, scene->black_scene).text, polarity);
     analysis->scenes[scene->black_scene].doubt = scene->doubt;
     return true;
 }
@@ -115,7 +111,7 @@ static bool dark_has_no_light(const struct analysis *analysis, struct error *why
     return !sign || FAIL(why,
                          "%s has %s in it, so light leaks in or it is a lit scene; cover the sensor, and "
                          "capture it again",
-                         file_of(analysis, SCENE_DARK).text, sign);
+                         analysis_label(analysis, SCENE_DARK).text, sign);
 }
 
 static bool is_whole(const struct analysis *analysis, int id, struct error *why)
@@ -145,8 +141,8 @@ static bool is_whole(const struct analysis *analysis, int id, struct error *why)
            FAIL(why,
                 "%s jumps from %.4g to %.4g %s near row %d, and %s does not, so the frame is torn; check the "
                 "grabber's cable and buffers, and capture it again",
-                file_of(analysis, id).text, step.above * scale, step.below * scale,
-                signal_unit(&analysis->signal), step.y, file_of(analysis, witness).text);
+                analysis_label(analysis, id).text, step.above * scale, step.below * scale,
+                signal_unit(&analysis->signal), step.y, analysis_label(analysis, witness).text);
 }
 
 static bool is_dead_pixel(const struct analysis *analysis, const struct spot *spot)
@@ -186,7 +182,7 @@ static bool is_flats_sensor(const struct analysis *analysis, int id, struct erro
            FAIL(why,
                 "%s and %s have their dead pixels in different places, so one is left from another unit or "
                 "is flipped; clear the folder, and capture the unit again",
-                file_of(analysis, id).text, file_of(analysis, SCENE_FLAT).text);
+                analysis_label(analysis, id).text, analysis_label(analysis, SCENE_FLAT).text);
 }
 
 /* A white scene is doubted if its colour is not that of most of the others. */
@@ -205,7 +201,7 @@ static bool is_white_like_the_rest(const struct analysis *analysis, int id, stru
            FAIL(why,
                 "%s has another colour than %s, so a filter was in or it is another scene; capture it in "
                 "white light",
-                file_of(analysis, id).text, file_of(analysis, unlike).text);
+                analysis_label(analysis, id).text, analysis_label(analysis, unlike).text);
 }
 
 /* With a wheel that never moved, flat has the colour of all three, which may be any of its filters. */
@@ -219,7 +215,7 @@ static bool wheel_has_moved(const struct analysis *analysis, struct error *why)
            FAIL(why,
                 "%s is strongly coloured, and just as a colour scene is, so the filter wheel is stuck; free "
                 "it, and capture the unit again",
-                file_of(analysis, SCENE_FLAT).text);
+                analysis_label(analysis, SCENE_FLAT).text);
 }
 
 static void doubt_scene(struct analysis *analysis, int id)
@@ -252,6 +248,7 @@ bool area_review(struct analysis *analysis, struct error *fault)
 {
     if (!scale_is_right(analysis, excess_of_level(analysis), fault) || !review_geometry(analysis, fault))
         return false;
+    gain_review(analysis);
     for (int id = 0; id < MAX_SCENES; id++)
         if (review_can_use(analysis, id) && !analysis->plan->scenes[id].is_black &&
             !is_above_black(analysis, id, fault))

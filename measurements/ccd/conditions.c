@@ -11,37 +11,27 @@ struct channel ccd_flash_channel(const struct profile *profile)
                                           : channel_of_standard(profile);
 }
 
-static double mean_level(const struct analysis *analysis, int scene)
-{
-    return grid_average(analysis_grid(analysis, scene), channel_of_all(analysis->profile));
-}
-
-static struct label file_of(const struct analysis *analysis, int scene)
-{
-    return audit_label(&analysis->scenes[scene].audit);
-}
-
 static bool smear_is_smear(const struct analysis *analysis, int scene, struct error *why)
 {
-    const double level = mean_level(analysis, scene);
+    const double level = review_level(analysis, scene);
     const double least = analysis->profile->conditions.smear_floor;
     const char *unit = signal_unit(&analysis->signal);
     const int flat = scene == SCENE_SMEAR_FAST ? SCENE_FLAT_FAST : SCENE_FLAT;
     if (!(level >= least))
         return FAIL(why, "%s averages %.3g %s, under %g %s, so the light was off; capture it lit",
-                    file_of(analysis, scene).text, level, unit, least, unit);
+                    analysis_label(analysis, scene).text, level, unit, least, unit);
     /* Smear is gathered down whole columns, so it cannot have the mosaic's pattern. */
     if (!profile_is_bayer(analysis->profile))
         return true;
-    const double flat_colour =
-        colours_mosaic_signal(analysis->profile, analysis_grid(analysis, flat)) / mean_level(analysis, flat);
+    const double flat_colour = colours_mosaic_signal(analysis->profile, analysis_grid(analysis, flat)) /
+                               review_level(analysis, flat);
     const double colour = colours_mosaic_signal(analysis->profile, analysis_grid(analysis, scene)) / level;
     const bool has_colour = fabs(flat_colour) > 0.02 && colour / flat_colour > 0.5;
-    return !has_colour || level < mean_level(analysis, flat) / 2 ||
+    return !has_colour || level < review_level(analysis, flat) / 2 ||
            FAIL(why,
                 "%s averages %.4g %s and holds a picture rather than smear, so the readout clock was running "
                 "or it is another scene; stop the clock, and capture it again",
-                file_of(analysis, scene).text, level, unit);
+                analysis_label(analysis, scene).text, level, unit);
 }
 
 static bool filter_is_in(const struct analysis *analysis, int scene, struct error *why)
@@ -49,18 +39,18 @@ static bool filter_is_in(const struct analysis *analysis, int scene, struct erro
     const struct scene_spec *spec = &analysis->plan->scenes[scene];
     if (colours_match_flat(analysis, scene))
         return FAIL(why, "%s has the colour of flat, so the filter was out; capture it with the %s filter in",
-                    file_of(analysis, scene).text, spec->name);
+                    analysis_label(analysis, scene).text, spec->name);
     const enum filter seen = colours_filter_of(analysis, scene);
     if (seen == FILTER_CLEAR)
         return FAIL(why,
                     "%s is no stronger in its own planes than in the others; check that the %s filter is "
                     "fully in, and capture it again",
-                    file_of(analysis, scene).text, spec->name);
+                    analysis_label(analysis, scene).text, spec->name);
     return seen == spec->setup.filter ||
            FAIL(why,
                 "%s shows %s light, so the filter wheel is stuck or the files are swapped; capture it with "
                 "the %s filter in",
-                file_of(analysis, scene).text, led_names[seen - FILTER_RED], spec->name);
+                analysis_label(analysis, scene).text, led_names[seen - FILTER_RED], spec->name);
 }
 
 /* For a small difference of two levels, which is near zero in a perfect unit. */
@@ -73,10 +63,10 @@ static bool is_not_below_black(const struct analysis *analysis, int id, double l
         return FAIL(why,
                     "%s is %.3g %s below %s, which no sensor gives, so the two are swapped or the offset "
                     "moved; capture both again",
-                    file_of(analysis, id).text, -level, signal_unit(&analysis->signal),
-                    file_of(analysis, black).text);
+                    analysis_label(analysis, id).text, -level, signal_unit(&analysis->signal),
+                    analysis_label(analysis, black).text);
     return FAIL(why, "%s is %.3g %s below black, which no sensor gives; check %s, and capture it again",
-                file_of(analysis, id).text, -level, signal_unit(&analysis->signal),
+                analysis_label(analysis, id).text, -level, signal_unit(&analysis->signal),
                 analysis->scenes[id].has_black_columns ? "for light or a clamp pulse in the black columns"
                                                        : "black_counts");
 }
@@ -95,7 +85,8 @@ static bool dark_is_true(const struct analysis *analysis, const struct test_spec
                     "sensor does; turn the clamp off and state black_clamp = off");
     const bool rests_on_sign =
         test->flags & TEST_NEEDS_TRUE_DARK || (is_unclamped && dark->black_scene != NO_SCENE);
-    return !rests_on_sign || is_not_below_black(analysis, SCENE_DARK, mean_level(analysis, SCENE_DARK), why);
+    return !rests_on_sign ||
+           is_not_below_black(analysis, SCENE_DARK, review_level(analysis, SCENE_DARK), why);
 }
 
 static bool dark_signal_is_removed(const struct analysis *analysis, int scene, struct error *why)
@@ -116,7 +107,7 @@ static bool residue_is_lag(const struct analysis *analysis, int scene, struct ch
         return FAIL(why,
                     "%s holds %.0f %% of the flash, so it was lit again; capture the very next readout, with "
                     "no flash or steady light",
-                    file_of(analysis, scene).text, percent(residue, flash));
+                    analysis_label(analysis, scene).text, percent(residue, flash));
     return is_not_below_black(analysis, scene, residue, why);
 }
 
@@ -153,41 +144,4 @@ bool ccd_check(const struct analysis *analysis, const struct test_spec *test, in
     default:
         return true;
     }
-}
-
-/* A full well does not depend on the dye or the lens, so what shows flat's colour or shading is not full. */
-static const char *sign_of_too_little_light(const struct analysis *analysis)
-{
-    const struct profile *profile = analysis->profile;
-    const struct grid *saturation = analysis_grid(analysis, SCENE_SATURATION);
-    const double level = mean_level(analysis, SCENE_SATURATION);
-    const double colour = colours_mosaic_signal(profile, saturation) / level;
-    if (!review_is_white(analysis, SCENE_FLAT))
-        return level > profile->method.spot_floor && fabs(colour) > 0.15 ? "still has the mosaic's colours"
-                                                                         : NULL;
-    const struct grid *flat = analysis_grid(analysis, SCENE_FLAT);
-    if (level < 1.1 * mean_level(analysis, SCENE_FLAT))
-        return "is no brighter than flat";
-    const double flat_colour = colours_mosaic_signal(profile, flat) / mean_level(analysis, SCENE_FLAT);
-    if (fabs(flat_colour) > 0.02 && colour / flat_colour > 0.5)
-        return "still has the colour of flat";
-    int weakest = 0;
-    for (int plane = 1; plane < flat->plane_count; plane++)
-        weakest = flat->average[plane] < flat->average[weakest] ? plane : weakest;
-    const double share = review_share_of_flat(analysis, SCENE_SATURATION, channel_of_planes(1U << weakest));
-    return share * flat->average[weakest] > 0.5 * saturation->average[weakest]
-               ? "still has the shading of flat"
-               : NULL;
-}
-
-bool ccd_review(struct analysis *analysis, struct error *fault)
-{
-    if (!area_review(analysis, fault))
-        return false;
-    const char *sign = review_can_use(analysis, SCENE_SATURATION) ? sign_of_too_little_light(analysis) : NULL;
-    if (sign)
-        analysis->scenes[SCENE_SATURATION].shortfall = pool_format(
-            &analysis->pool, "%s %s, so it is not saturated; capture it in %g times the light of flat",
-            file_of(analysis, SCENE_SATURATION).text, sign, analysis->profile->method.saturation_light);
-    return true;
 }

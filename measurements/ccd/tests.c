@@ -1,5 +1,6 @@
 /* Which tests a CCD has, under its datasheet's symbols. A scene that is only there to check another
  * against, as `flat` is for the colours, counts among a test's scenes. */
+#include "measurements/ccd/doubts.h"
 #include "measurements/ccd/formulas.h"
 
 #define FLAT SCENE(SCENE_FLAT)
@@ -54,7 +55,7 @@ static void add_common_tests(struct plan *plan, const struct symbols *symbols)
     const scene_set lag = SCENE(SCENE_STROBE) | (profile->mosaic == MOSAIC_CYGM ? 0 : SCENE(SCENE_LAG));
     const struct test_spec tests[] = {
         {symbols->sensitivity, NULL, 100, "Sensitivity", SENSITIVITY, ccd_sensitivity,
-         .remark = ccd_sensitivity_remark},
+         .remark = ccd_sensitivity_remark, .doubt = ccd_doubt_sensitivity},
         {symbols->saturation, NULL, 200, "Saturation signal", SCENE(SCENE_SATURATION), ccd_saturation, 0,
          TEST_TAKES_CLIPPING},
         {"Sm", smear_unit, 300, "Smear", SCENE(SCENE_SMEAR) | FLAT, ccd_smear, SCENE_SMEAR},
@@ -63,10 +64,11 @@ static void add_common_tests(struct plan *plan, const struct symbols *symbols)
         {symbols->outer_shading, "%", 410, "Shading in zones 0 to II'", shading, ccd_shading_percent,
          ZONE_OUTER},
         {symbols->dark, NULL, 600, "Dark signal", DARK, ccd_dark_signal,
-         .flags = TEST_NEEDS_TRUE_DARK | TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_signal_remark},
+         .flags = TEST_NEEDS_TRUE_DARK | TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_signal_remark,
+         .doubt = ccd_doubt_dark_signal},
         {symbols->dark_shading, NULL, 610, "Dark signal shading", DARK, ccd_dark_shading,
-         .flags = TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_shading_remark},
-        {"Lag", "%", 800, "Lag", lag, ccd_lag_percent, 0, TEST_NEEDS_UNLIT},
+         .flags = TEST_DOUBLES_WITH_HEAT, .remark = ccd_dark_shading_remark, .doubt = ccd_doubt_dark_shading},
+        {"Lag", "%", 800, "Lag", lag, ccd_lag_percent, .flags = TEST_NEEDS_UNLIT, .doubt = ccd_doubt_lag},
 
     };
     plan_add_tests(plan, tests, COUNT_OF(tests));

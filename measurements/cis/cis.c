@@ -35,10 +35,10 @@ static void add_colour_tests(struct plan *plan, enum led colour)
          .by_pixel = cis_dark_ratio_by_pixel},
         {"UEp", "%", 400, "White output uniformity", white, cis_white_uniformity_percent,
          .by_pixel = cis_white_uniformity_by_pixel},
-        {"MTF", "%", 500, "Contrast of the MTF target", bars, cis_mtf_percent,
-         .as_specified = cis_mtf_as_specified, .by_pixel = cis_mtf_by_pixel},
+        {"MTF", "%", 500, "Contrast of the MTF target", bars, cis_mtf_percent, .doubt = cis_doubt_mtf,
+         .by_pixel = cis_mtf_by_pixel},
         {"MTF_fit", "%", 510, "The same, from a fitted sine", bars, cis_mtf_fit_percent,
-         .as_specified = cis_mtf_as_specified, .by_pixel = cis_mtf_fit_by_pixel},
+         .doubt = cis_doubt_mtf, .by_pixel = cis_mtf_fit_by_pixel},
         {"Gamma", "", 600, "Linearity", series, cis_gamma},
         {"LU", "%", 700, "Linearity uniformity", series, cis_linearity_uniformity_percent,
          .flags = TEST_NEEDS_LINES, .by_pixel = cis_linearity_by_pixel},
@@ -61,7 +61,7 @@ static void add_readings(struct plan *plan)
     for (int led = 0; led < LED_COUNT; led++) {
         plan_add_reading(plan, &readings_of_on_time[led]);
         for (int i = 0; i < FORWARD_CURRENTS; i++)
-            plan_add_reading(plan, &cis_forward_voltages[led][i].reading);
+            plan_add_reading(plan, &cis_forward_voltages[led][i].reading)->flags |= TEST_OF_FORWARD_VOLTS;
     }
 }
 

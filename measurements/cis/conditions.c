@@ -7,8 +7,8 @@
 #include "measurements/cis/timing.h"
 #include "measurements/scale.h"
 
-/* All assumed. Half the on-time gives no more than this of the signal, at any gamma above a quarter. */
-static const double most_of_longer_take = 0.85;
+/* All assumed. Half the on-time gives no more than this of the signal, even in a sensor that saturates. */
+static const double most_of_longer_take = 0.95;
 static const double least_of_white = 0.002;
 static const double frequency_tolerance = 0.05;
 static const double least_bars_in_white = 0.15; /* their swing, over the scene's level */
@@ -16,12 +16,8 @@ static const double least_bars_in_white = 0.15; /* their swing, over the scene's
 /* In percent of white. Bars of equal width average half of it, however blurred they are. */
 static const struct extent usual_bar_mean = {40, 62};
 static const struct extent possible_bar_mean = {20, 85};
+static const double least_sharper_line = 1.05;
 static const double brightest_bar = 105;
-
-static struct label file_of(const struct analysis *analysis, int scene)
-{
-    return audit_label(&analysis->scenes[scene].audit);
-}
 
 static bool can_use(const struct analysis *analysis, int scene)
 {
@@ -91,7 +87,7 @@ static void doubt_bars_in_white(struct analysis *analysis, struct pool *pool, in
     if (barred >= 2)
         error_format(&analysis->scenes[scene].doubt,
                      "%s shows the MTF target's bars; put the white target in, and capture it again",
-                     file_of(analysis, scene).text);
+                     analysis_label(analysis, scene).text);
 }
 
 /* The first run of pixels whose windows are, on the mean, nearly white or nearly black. */
@@ -114,9 +110,15 @@ static bool bars_are_right(struct analysis *analysis, struct pool *pool, enum le
 {
     const struct method_settings *method = &analysis->profile->method;
     const struct span pixels = line_effective_pixels(&analysis->profile->line);
-    const struct label file = file_of(analysis, cis_scene(colour, TAKE_MTF));
+    const struct label file = analysis_label(analysis, cis_scene(colour, TAKE_MTF));
     const double mean = cis_bar_mean_percent(analysis, colour);
-    const double *percents = cis_percents_of_white(pool, analysis, colour, TAKE_MTF);
+    double *percents = cis_percents_of_white(pool, analysis, colour, TAKE_MTF);
+    /* A pixel that hardly sees white says nothing of the target. */
+    const double *white = analysis->scenes[cis_scene(colour, TAKE_WHITE)].line.pixels;
+    const double blind = cis_mean_response(analysis, (int)colour) / 10;
+    for (int pixel = pixels.first; pixel < pixels.end; pixel++)
+        if (white[pixel] - analysis->scenes[SCENE_CIS_DARK].line.pixels[pixel] < blind)
+            percents[pixel] = mean;
     const struct bar_survey survey = bars_survey(pool, percents, pixels);
     const bool has_bars = !isnan(survey.cycles_per_px);
     analysis->scenes[cis_scene(colour, TAKE_MTF)].line.bar_cycles_per_px = survey.cycles_per_px;
@@ -151,16 +153,64 @@ static bool bars_are_right(struct analysis *analysis, struct pool *pool, enum le
                                  file.text, bare.first + 1, bare.end);
 }
 
-double cis_mtf_as_specified(const struct analysis *analysis, int colour, double value, struct error *why)
+void cis_doubt_mtf(struct analysis *analysis, int colour, struct measurement *result)
 {
+    const int scene = cis_scene((enum led)colour, TAKE_MTF);
     const double mean = cis_bar_mean_percent(analysis, (enum led)colour);
-    if (mean >= usual_bar_mean.min && mean <= usual_bar_mean.max)
-        return NAN;
-    error_format(why,
-                 "%s averages %.0f %% of white, where bars give half, and that decides the limit; capture it "
-                 "with white's on-time",
-                 file_of(analysis, cis_scene((enum led)colour, TAKE_MTF)).text, mean);
-    return value * 50 / mean;
+    if (mean < usual_bar_mean.min || mean > usual_bar_mean.max)
+        measurement_doubt(result, result->value * 50 / mean,
+                          pool_format(&analysis->pool,
+                                      "%s averages %.0f %% of white, where bars give half, and that decides "
+                                      "the limit; capture it with white's on-time",
+                                      analysis_label(analysis, scene).text, mean));
+    const double sharper = analysis->scenes[scene].line.single_line_sharpness;
+    if (sharper > least_sharper_line)
+        measurement_doubt(result, result->value * sharper,
+                          pool_format(&analysis->pool,
+                                      "one line of %s has %.2g times the contrast of their mean, so the bars "
+                                      "move from line to line; hold the target still, or square to the feed",
+                                      analysis_label(analysis, scene).text, sharper));
+}
+
+/* The swing of the bars in the last line over that in the mean of all, less what noise could add. */
+static double single_line_sharpness(const struct analysis *analysis, struct pool *pool, int scene)
+{
+    enum { STRETCH_PX = 48, STRETCHES = 4 };
+    const struct line_scene *line = &analysis->scenes[scene].line;
+    const struct span pixels = line_effective_pixels(&analysis->profile->line);
+    const double cycles_per_px =
+        line->bar_cycles_per_px > 0 ? line->bar_cycles_per_px : analysis->profile->method.mtf_cycles_per_px;
+    if (!(cycles_per_px > 0) || span_length(pixels) < STRETCH_PX)
+        return 1;
+    const double *dark = analysis->scenes[SCENE_CIS_DARK].line.pixels;
+    const double noise = fmax(analysis->scenes[SCENE_CIS_DARK].audit.noise_counts, 0) *
+                         signal_units_per_count(&analysis->signal);
+    double *responses = pool_zeroed(pool, 2, STRETCH_PX * sizeof *responses);
+    double swings[2] = {0};
+    for (int stretch = 0; stretch < STRETCHES; stretch++) {
+        const int first = pixels.first + (span_length(pixels) - STRETCH_PX) * stretch / (STRETCHES - 1);
+        for (int i = 0; i < STRETCH_PX; i++) {
+            responses[i] = line->last_line[first + i] - dark[first + i];
+            responses[STRETCH_PX + i] = line->pixels[first + i] - dark[first + i];
+        }
+        for (int i = 0; i < 2; i++)
+            swings[i] +=
+                bars_fit_swing(responses + i * STRETCH_PX, (struct span){0, STRETCH_PX}, cycles_per_px) /
+                STRETCHES;
+    }
+    return ratio(swings[0] - noise, swings[1]);
+}
+
+/* A pixel at a rail whether it is lit or not is stuck, which is the unit's fault and not the gain's. */
+static void excuse_stuck_pixels(struct analysis *analysis, int white)
+{
+    const struct audit *dark = &analysis->scenes[SCENE_CIS_DARK].audit;
+    for (int end = 0; end < ENDS; end++) {
+        const double share = audit_clipped_share(dark, end);
+        if (share < 0.5 &&
+            fabs(audit_clipped_share(&analysis->scenes[white].audit, end) - share) < share / 50)
+            analysis->stuck_shares[end] = share;
+    }
 }
 
 static void review_colour(struct analysis *analysis, enum led colour)
@@ -182,6 +232,10 @@ static void review_colour(struct analysis *analysis, enum led colour)
             !analysis->scenes[white].doubt.message[0])
             analysis->scenes[white].doubt = why;
     }
+    if (can_use(analysis, mtf))
+        analysis->scenes[mtf].line.single_line_sharpness = single_line_sharpness(analysis, &pool, mtf);
+    if (can_use(analysis, white))
+        excuse_stuck_pixels(analysis, white);
     pool_free(&pool);
 }
 
@@ -215,10 +269,10 @@ bool cis_check(const struct analysis *analysis, const struct test_spec *test, in
         line->copied_lines == line->line_count - 1)
         return FAIL(
             why, "the lines of %s are all the same, so they show no noise; make the grabber read each anew",
-            file_of(analysis, scene).text);
+            analysis_label(analysis, scene).text);
     if (test->flags & TEST_NEEDS_DREF && isnan(line->dref))
-        return FAIL(why, "%s has no Dref clocks; capture whole blocks", file_of(analysis, scene).text);
+        return FAIL(why, "%s has no Dref clocks; capture whole blocks", analysis_label(analysis, scene).text);
     return !(test->flags & TEST_NEEDS_LINES) || line->line_count - copies >= least ||
-           FAIL(why, "%s has %d lines%s; capture at least %d", file_of(analysis, scene).text,
+           FAIL(why, "%s has %d lines%s; capture at least %d", analysis_label(analysis, scene).text,
                 line->line_count - copies, copies ? " that are not copies" : "", least);
 }

@@ -7,6 +7,5 @@ MUST_CHECK bool cis_review(struct analysis *analysis, struct error *fault);
 MUST_CHECK bool cis_check(const struct analysis *analysis, const struct test_spec *test, int scene,
                           struct error *why);
 
-/* A test_spec's as_specified(): bars are half black, so more light than half of white's swells their swing.
- */
-double cis_mtf_as_specified(const struct analysis *analysis, int colour, double value, struct error *why);
+/* A test_spec's doubt(): bars are half black, so more light than half of white's swells their swing. */
+void cis_doubt_mtf(struct analysis *analysis, int colour, struct measurement *result);

@@ -223,6 +223,8 @@ static size_t count_blinks(const struct totals *totals)
 static void finish(const struct totals *totals, int clock_count)
 {
     struct line_scene *scene = totals->scene;
+    for (int i = 0; i < totals->pixel_count; i++)
+        scene->last_line[i] = totals->last[i] * signal_units_per_count(totals->request.signal);
     if (totals->request.finds_blinks && scene->line_count > 1)
         scene->blinking_pixels = count_blinks(totals);
     const double scale = signal_units_per_count(totals->request.signal) / scene->line_count;
@@ -239,9 +241,10 @@ bool line_scene_reduce(struct line_scene *scene, struct frame_source *frames, st
     const struct line_geometry *geometry = &request.profile->line;
     const int pixel_count = geometry->blocks * geometry->block_pixels;
     const int clock_count = geometry->blocks * geometry->block_clocks;
-    double *levels = memory_zeroed(pixel_count + clock_count, sizeof *levels);
+    double *levels = memory_zeroed(2 * pixel_count + clock_count, sizeof *levels);
     float *lines = memory_zeroed(3, pixel_count * sizeof *lines);
-    *scene = (struct line_scene){.pixels = levels, .clocks = levels + pixel_count};
+    *scene = (struct line_scene){
+        .pixels = levels, .clocks = levels + pixel_count, .last_line = levels + pixel_count + clock_count};
     struct totals totals = {
         .scene = scene,
         .request = request,

@@ -5,13 +5,17 @@
 
 struct line_scene {
     int line_count;
-    double *pixels; /* all of them, the first at 0, in the signal's unit */
-    double *clocks; /* [block][clock], likewise; NULL where a row holds the pixels alone */
-    double dref;    /* the blocks' mean, as digitised; NAN where the rows do not show it */
+    double *pixels;    /* all of them, the first at 0, in the signal's unit */
+    double *clocks;    /* [block][clock], likewise; NULL where a row holds the pixels alone */
+    double *last_line; /* the pixels of that one alone */
+    double dref;       /* the blocks' mean, as digitised; NAN where the rows do not show it */
     bool dref_has_noise;
     int copied_lines; /* that are the line before, sample for sample */
     size_t blinking_pixels;
-    double bar_cycles_per_px; /* of an MTF scene, from the review; not above 0 if none stands out */
+
+    /* Of an MTF scene, from the review. */
+    double bar_cycles_per_px; /* not above 0 if none stands out */
+    double single_line_sharpness;
 };
 
 /* The effective pixels, counted from 0. */

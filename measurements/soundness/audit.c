@@ -78,7 +78,8 @@ static bool frame_is_sound(const struct audit *audit, size_t frame, const struct
                     seen->is_constant ? "" : " but for a counter at its edge");
     const double black = isnan(rule->black_counts) ? seen->texture.level : rule->black_counts;
     if (black >= least_pedestal_counts && !rule->signal->inverted &&
-        2 * seen->zeros_in_runs > seen->clipped[END_LOW].samples && seen->extent.min == 0)
+        2 * seen->zeros_in_runs > seen->clipped[END_LOW].samples && seen->clipped[END_LOW].counts == 0 &&
+        seen->extent.min >= 0)
         return FAIL(why,
                     "%s has runs of zeros from row %d on, far below black, so the grabber lost data; check "
                     "its cable and packet size, and capture it again",
@@ -122,6 +123,7 @@ static void compare_repeats(struct audit *audit, const struct audit_rule *rule)
         .sigmas = rule->settings->repeat_sigmas,
         .step_counts = first->format.type == SAMPLE_F32 ? 0 : ldexp(1, first->texture.idle_low_bits),
         .is_lit = rule->is_lit,
+        .may_saturate = rule->may_saturate,
     };
     const struct discord discord = repeats_compare(&audit->repeats, repeat_rule);
     audit->noise_counts = rule->is_lit ? discord.noise_counts : repeats_noise(&audit->repeats);

@@ -25,8 +25,9 @@ struct audit_rule {
     const struct signal *signal;
     double black_counts; /* as stored; NAN if the scene is black itself */
     bool is_lit;
-    bool is_series; /* its frames are meant to differ */
-    bool has_bars;  /* so neighbouring pixels are meant to */
+    bool is_series;    /* its frames are meant to differ */
+    bool may_saturate; /* in some planes, which flicker then does not move */
+    bool has_bars;     /* so neighbouring pixels are meant to */
     bool is_lines;
     size_t dropped_repeats; /* so many that disagree do no harm, since the caller leaves them out */
 };

@@ -1,5 +1,6 @@
 #include "measurements/soundness/discord.h"
 
+#include <math.h>
 #include <stdio.h>
 
 static struct label repeat_label(const struct audit *audit, size_t repeat, bool is_lines)
@@ -32,6 +33,8 @@ void discord_explain(const struct discord *discord, const struct audit *audit, c
     const char *cure = is_pair || discord->odd_count > 1 || rule->is_lines
                            ? "clear the scene's files and capture it again"
                            : "remove it, or capture the scene again";
+    if (rule->is_lines && discord->odd == 0 && discord->odd_count == 1 && !is_pair)
+        cure = "if the first line is always stale, set skip_rows = 1 under [signal]";
     struct error place = {""};
     if (rule->is_lines)
         error_format(&place, "pixels %d to %d", discord->columns.first + 1, discord->columns.end);
@@ -50,9 +53,17 @@ void discord_explain(const struct discord *discord, const struct audit *audit, c
     case DISCORD_PLACE:
         error_format(why,
                      "%s disagrees with %s in %s, %.4g against %.4g %s: a frame is torn or from another "
-                     "unit, data was lost, or something moved; %s",
+                     "unit, data was lost, something moved, or there is hum; %s",
                      odd.text, others.text, place.message, discord->odd_level * scale, other_level * scale,
                      unit, cure);
+        break;
+    case DISCORD_NOISE:
+        error_format(
+            why,
+            "%s and %s differ pixel by pixel by %.3g %s, and other repeats by %.3g: one is an average of "
+            "others, is filtered, or is from another unit; keep only this unit's frames, as captured",
+            odd.text, repeat_label(audit, discord->odd + 1, rule->is_lines).text,
+            fabs(discord->odd_level * scale), unit, fabs(discord->usual_level * scale));
         break;
     case DISCORD_COLOUR:
         error_format(

@@ -9,12 +9,15 @@ enum { MOST_NOISE_PAIRS = 8, FEWEST_SPECKS = 6 };
 /* Flicker changes every plane alike. This much is left for a lamp whose colour moves with it. */
 static const double colour_drift_fraction = 0.005;
 
+static const double most_noise_ratio = 1.15;
+
 struct comparison {
     const struct repeats *repeats;
     struct repeat_rule rule;
     size_t blocks;
     float *bodies, *means; /* the repeats' medians, above black */
     float *scratch;
+    float pair_noises[MOST_NOISE_PAIRS];
     double black, pixel_noise, row_noise, slack;
 };
 
@@ -66,9 +69,14 @@ static size_t noise_pairs(const struct repeats *repeats)
     return repeats->count - 1 < MOST_NOISE_PAIRS ? repeats->count - 1 : MOST_NOISE_PAIRS;
 }
 
+static size_t first_of_pair(const struct repeats *repeats, size_t pair)
+{
+    return pair * (repeats->count - 1) / noise_pairs(repeats);
+}
+
 static void subtract_pair(const struct repeats *repeats, size_t pair, float *out)
 {
-    const size_t first = pair * (repeats->count - 1) / noise_pairs(repeats);
+    const size_t first = first_of_pair(repeats, pair);
     const float *a = repeats->sketches[first].probes;
     const float *b = repeats->sketches[first + 1].probes;
     for (size_t i = 0; i < sketch_probe_count(&repeats->shape); i++)
@@ -122,7 +130,7 @@ static void measure_noise(struct comparison *comparison)
                 row_steps[row_step_count++] = fabsf(mean - last_means[run % 2]);
             last_means[run % 2] = mean;
         }
-        of_pairs[pair] = (float)tame_deviation(steps, count) / 2;
+        of_pairs[pair] = comparison->pair_noises[pair] = (float)tame_deviation(steps, count) / 2;
     }
     comparison->pixel_noise = median_of(of_pairs, noise_pairs(repeats));
     comparison->row_noise = row_step_count ? median_of(row_steps, row_step_count) * 1.4826 / 2 : 0;
@@ -162,6 +170,7 @@ static size_t compare_blocks(const struct comparison *comparison, size_t repeat,
     const double flicker = isnan(comparison->rule.black_counts) ? 0 : comparison->rule.flicker_fraction;
     const double block_noise = comparison->pixel_noise / sqrt(shape->block_rows * SKETCH_PART_COLUMNS);
     double sums[2] = {0};
+    double out_steps = 0;
     size_t out = 0;
     *discord = (struct discord){.kind = DISCORD_PLACE, .odd = repeat};
     for (size_t block = 0; block < comparison->blocks; block++) {
@@ -177,26 +186,24 @@ static size_t compare_blocks(const struct comparison *comparison, size_t repeat,
             comparison->rule.sigmas * block_noise * sqrt((double)shape->block_rows / span_length(rows)))
             continue;
         out++;
-        discord->odd_level += level;
-        discord->usual_level += usual;
+        out_steps += level - usual;
+        if (fabs(level - usual) > fabs(discord->odd_level - discord->usual_level)) {
+            discord->odd_level = level;
+            discord->usual_level = usual;
+        }
         cover(&discord->rows, rows);
         cover(&discord->columns, sketch_block_columns(shape, (int)block % shape->blocks_across));
     }
     const double level_noise = comparison->rule.sigmas * block_noise / sqrt((double)comparison->blocks);
-    const bool is_all_over =
-        out == 0 || 10 * out > 9 * comparison->blocks ||
-        fabs(sums[0] - sums[1]) > fabs(discord->odd_level - discord->usual_level) / (double)out / 2;
+    const bool is_all_over = out == 0 || 10 * out > 9 * comparison->blocks ||
+                             fabs(sums[0] - sums[1]) > fabs(out_steps) / (double)out / 2;
     if (is_all_over && fabs(sums[0] - sums[1]) > flicker * fabs(sums[1]) + comparison->slack + level_noise) {
         *discord = (struct discord){
             .kind = DISCORD_LEVEL, .odd = repeat, .odd_level = sums[0], .usual_level = sums[1]};
         return comparison->blocks;
     }
     /* A cosmic ray's track can cross a block, and a speck of dust can lie on two of a line's. */
-    if (out < (shape->block_rows == 1 ? 3U : 2U))
-        return 0;
-    discord->odd_level /= (double)out;
-    discord->usual_level /= (double)out;
-    return out;
+    return out < (shape->block_rows == 1 ? 3U : 2U) ? 0 : out;
 }
 
 /* Blocks that stand out from those beside them, in both directions: its hot and dead pixels are not where the
@@ -294,6 +301,31 @@ static bool find_other_colour(const struct comparison *comparison, struct discor
     return worst > 1;
 }
 
+/* Any two true repeats differ by the same noise. One that is the others' mean differs from them by less, and
+ * one with another fixed pattern by more. */
+static bool find_other_noise(const struct comparison *comparison, struct discord *discord)
+{
+    const struct repeats *repeats = comparison->repeats;
+    const float *noises = comparison->pair_noises;
+    size_t least = 0;
+    size_t most = 0;
+    for (size_t pair = 1; pair < noise_pairs(repeats); pair++) {
+        least = noises[pair] < noises[least] ? pair : least;
+        most = noises[pair] > noises[most] ? pair : most;
+    }
+    const double chance =
+        comparison->rule.sigmas * M_SQRT2 / sqrt((double)sketch_probe_count(&repeats->shape));
+    if (noises[most] <= (most_noise_ratio + chance) * fmax(noises[least], comparison->rule.step_counts))
+        return false;
+    const bool is_quieter = comparison->pixel_noise - noises[least] >= noises[most] - comparison->pixel_noise;
+    *discord = (struct discord){.kind = DISCORD_NOISE,
+                                .odd = first_of_pair(repeats, is_quieter ? least : most),
+                                .odd_count = 1,
+                                .odd_level = noises[is_quieter ? least : most],
+                                .usual_level = noises[is_quieter ? most : least]};
+    return true;
+}
+
 static struct discord compare(struct comparison *comparison)
 {
     const struct repeats *repeats = comparison->repeats;
@@ -320,10 +352,11 @@ static struct discord compare(struct comparison *comparison)
         }
     }
     worst.odd_count = odd_count;
-    if (most > 0 || is_lines)
+    if (most > 0 || is_lines || comparison->rule.may_saturate)
         return worst;
     if (find_other_pixels(comparison, &worst) ||
-        (comparison->rule.is_lit && find_other_colour(comparison, &worst)))
+        (comparison->rule.is_lit && find_other_colour(comparison, &worst)) ||
+        find_other_noise(comparison, &worst))
         return worst;
     return (struct discord){0};
 }

@@ -21,7 +21,7 @@ struct repeat_rule {
     double black_counts; /* for sketches that have no black of their own; NAN if the scene is black itself */
     double flicker_fraction, sigmas;
     double step_counts; /* the converter's step; 0 for floating point */
-    bool is_lit;
+    bool is_lit, may_saturate;
 };
 
 enum discord_kind {
@@ -29,6 +29,7 @@ enum discord_kind {
     DISCORD_LEVEL,  /* all over */
     DISCORD_PLACE,  /* in `rows` and `columns` */
     DISCORD_COLOUR, /* between the planes of the mosaic */
+    DISCORD_NOISE,  /* `odd` and the next differ pixel by pixel by `odd_level`, and others by `usual_level` */
     DISCORD_PIXELS, /* in which pixels are hot or dead */
 };
 

@@ -22,7 +22,7 @@ struct watch {
     struct sketcher sketcher;
     bool has_shape, has_black;
     double full_scale;
-    struct extent unstamped;
+    struct extent whole_extent;
     struct pile piles[ENDS];
     int64_t at_full_scale, at_lowest, zeros;
     double black_sum, black_samples;
@@ -46,7 +46,7 @@ struct watch *watch_start(struct watch_request request)
                  .extent = {INFINITY, -INFINITY}},
         .sketcher = {.kernels = kernels_best(), .is_inverted = request.is_inverted},
         .full_scale = fmin(request.format.full_scale, request.bits ? ldexp(1, request.bits) - 1 : INFINITY),
-        .unstamped = {INFINITY, -INFINITY},
+        .whole_extent = {INFINITY, -INFINITY},
         .piles = {{INFINITY}, {-INFINITY}},
     };
     return watch;
@@ -152,7 +152,7 @@ static void add_to_fingerprints(struct watch *watch, int y, const float *row, st
     if (format->height > 4 * STAMP_ROWS && (y < STAMP_ROWS || y >= format->height - STAMP_ROWS))
         return;
     watch->seen.unstamped_fingerprint += placed;
-    widen(&watch->unstamped, extent);
+    widen(&watch->seen.extent, extent);
 }
 
 void watch_row(struct watch *watch, const struct region *region, int y, const float *row,
@@ -164,7 +164,7 @@ void watch_row(struct watch *watch, const struct region *region, int y, const fl
         watch->seen.has_non_finite = true;
         extent.max = extent.min;
     }
-    widen(&watch->seen.extent, extent);
+    widen(&watch->whole_extent, extent);
     add_to_fingerprints(watch, y, row, extent);
     if (!span_holds(region->rows, y))
         return;
@@ -220,7 +220,7 @@ static void find_clipping(struct watch *watch, struct runs runs)
         clipped[END_HIGH] = watch->piles[END_HIGH];
     if (watch->at_lowest > 0)
         clipped[END_LOW] = (struct pile){watch->request.format.lowest, watch->at_lowest};
-    else if (watch->seen.extent.min == 0 &&
+    else if (watch->whole_extent.min == 0 &&
              watch->zeros > 0) /* in a frame that goes below it, zero is ordinary */
         clipped[END_LOW] = (struct pile){0, watch->zeros};
     else if (is_clipped_at(watch, END_LOW, runs))
@@ -234,8 +234,8 @@ struct sighting watch_finish(struct watch *watch)
     seen->sketch.black = watch->black_samples > 0 ? watch->black_sum / watch->black_samples : NAN;
     const struct runs runs = {seen->sketch.probes, seen->shape.run_count, seen->shape.run_length};
     seen->texture = texture_of(runs, seen->format.type);
-    seen->is_constant = seen->extent.min == seen->extent.max;
-    seen->is_constant_but_stamp = watch->unstamped.min == watch->unstamped.max;
+    seen->is_constant = watch->whole_extent.min == watch->whole_extent.max;
+    seen->is_constant_but_stamp = seen->extent.min == seen->extent.max;
     find_clipping(watch, runs);
     const struct sighting result = *seen;
     free(watch->sketcher.sums);

@@ -11,11 +11,11 @@ enum { END_LOW, END_HIGH, ENDS };
 struct sighting {
     char *name; /* the file's, without its folder */
     struct frame_format format;
-    struct extent extent;
+    struct extent extent; /* without its first and last rows, where a grabber puts a counter */
     struct texture texture;
     bool has_non_finite;
     bool is_constant;           /* in every sample */
-    bool is_constant_but_stamp; /* in all but its first and last rows, where a grabber puts a counter */
+    bool is_constant_but_stamp; /* in all but those rows */
 
     /* Of its samples, whatever the file's format: with those rows, and without. */
     uint64_t fingerprint, unstamped_fingerprint;
