@@ -19,7 +19,7 @@ struct temperature_rule {
 /* How the note of a lower bound begins. */
 #define LOWER_BOUND_NOTE "a lower bound: "
 
-enum { MAX_OTHER_VALUES = 4 };
+enum { MAX_OTHER_VALUES = 6 };
 
 /* What a value may really be, such as under just the specified conditions. Where the two fall on different
  * sides of a limit, neither decides. */

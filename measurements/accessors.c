@@ -42,4 +42,3 @@ double percent(double part, double whole)
 {
     return ratio(part, whole) * 100;
 }
-

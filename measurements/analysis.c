@@ -105,6 +105,7 @@ static bool review(struct analysis *analysis, struct error *fault)
         scene->is_sound = scene->supplied && conditions_scene_is_sound(analysis, id, true, &unused);
         scene->doubt.message[0] = '\0';
         scene->shortfall = NULL;
+        scene->suspected_gain = 0;
     }
     for (int id = 0; id < MAX_SCENES; id++)
         if (analysis->scenes[id].audit.miscoded.message[0])

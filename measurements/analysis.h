@@ -20,6 +20,7 @@ struct scene {
     /* From the review, which is made afresh when any scene has changed. */
     bool is_sound;         /* in itself, clipping aside */
     struct error doubt;    /* why it is not what its name says; empty if it is */
+    double suspected_gain; /* over that of the other scenes; 0 if there is no sign of one */
     const char *shortfall; /* why its values are only lower bounds; may be NULL */
 
     struct grid grid;               /* area sensors */

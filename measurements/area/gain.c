@@ -46,7 +46,9 @@ void gain_review(struct analysis *analysis)
         /* Of two scenes, either may be the odd one, and the usual noise is half way. */
         const double ratio =
             count == 2 && !may_be_noisier ? noises[id] / (2 * usual - noises[id]) : noises[id] / usual;
-        if (ratio < 1 / most_noise_ratio || (ratio > most_noise_ratio && !may_be_noisier))
+        const bool is_noisier = ratio > most_noise_ratio && !may_be_noisier;
+        scene->suspected_gain = is_noisier ? ratio : 0;
+        if (ratio < 1 / most_noise_ratio || (is_noisier && id != SCENE_DARK))
             error_format(
                 &scene->doubt,
                 "the black columns of %s have %.2g times the noise of the other scenes', so it has another "

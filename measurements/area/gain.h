@@ -4,5 +4,6 @@
 
 #include "measurements/analysis.h"
 
-/* Doubts each scene whose black columns are much quieter or noisier than those of most. */
+/* Doubts each scene whose black columns are much quieter or noisier than those of most. A noisier dark
+ * cannot hide a flaw, so it only gets a suspected_gain. */
 void gain_review(struct analysis *analysis);

@@ -28,6 +28,6 @@ bool review_is_lit(const struct analysis *analysis, int scene)
 bool review_is_white(const struct analysis *analysis, int scene)
 {
     const struct scene_setup *setup = &analysis->plan->scenes[scene].setup;
-    return setup->filter == FILTER_CLEAR && setup->readout == READOUT_NORMAL && review_is_lit(analysis, scene);
+    return setup->filter == FILTER_CLEAR && setup->readout == READOUT_NORMAL &&
+           review_is_lit(analysis, scene);
 }
-

@@ -10,9 +10,6 @@ double review_level(const struct analysis *analysis, int scene);
 /* Whether the scene has a grid from frames that are sound in themselves. */
 bool review_can_use(const struct analysis *analysis, int scene);
 
-/* The mean of its planes, above black. */
-double review_level(const struct analysis *analysis, int scene);
-
 /* Steady light of an ordinary level, all over. */
 bool review_is_evenly_lit(const struct scene_setup *setup);
 

@@ -31,4 +31,3 @@ struct label audit_frame_label(const struct audit *audit, size_t frame)
         snprintf(label.text, sizeof label.text, "%s", name);
     return label;
 }
-

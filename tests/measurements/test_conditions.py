@@ -44,7 +44,8 @@ def test_the_standard_level_in_the_fast_mode_and_in_the_flash_field(pixgauge):
     measured(pixgauge, "Sm_fast", scenes={"flat_fast": FLAT, "smear_fast": 5}, **fast)
     missing(pixgauge, "Sm_fast", "standard level", scenes={"flat_fast": FLAT * 0.8, "smear_fast": 5}, **fast)
     shutil.rmtree(pixgauge.folder / "unit")
-    missing(pixgauge, "Lag", "standard level", part=SMALL_CYGM, scenes={"strobe": [[0.2], [200]] * 2})
+    missing(pixgauge, "Lag", "flash in field B", part=SMALL_CYGM, scenes={"strobe": [[0.2], [200]] * 2})
+    missing(pixgauge, "Lag", "standard level", part=SMALL_CYGM, scenes={"strobe": [[170], [0.2]] * 2})
 
 
 def test_a_level_that_the_profile_does_not_state_is_not_checked(pixgauge):

@@ -101,7 +101,8 @@ def test_left_justified_samples_whose_scale_allows_for_it(pixgauge):
 
 
 def test_one_left_justified_scene(pixgauge):
-    assert_fault(Area().change(lambda a: a * 4, "sensitivity").state("signal", bits=None).inspect(pixgauge), "sensitivity.pgm is left-justified")
+    run = Area().change(lambda a: a * 4, "sensitivity").state("signal", bits=None).inspect(pixgauge)
+    assert_fault(run,  "sensitivity.pgm is left-justified")
 
 
 @pytest.mark.parametrize("make", [Area, Line])

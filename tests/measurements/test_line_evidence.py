@@ -63,9 +63,11 @@ def test_bars_in_the_white_scene(pixgauge):
 
 @pytest.mark.parametrize("unit, test, note", [
     ({"contrast": 0}, "MTF_red", "at every pixel"), ({"contrast": over(600, 640, 0.45, 0.1)}, "MTF_red", "at pixels 600 to 640"),
-    ({"white": over(300, 310, 160, 60)}, "UEp_red", "at pixels 300 to 310"), ({"white": with_pixel(160, 77, 260)}, "Vpmax_red", "at pixel 77"),
+    ({"white": over(300, 310, 160, 60)}, "UEp_red", "at pixels 300 to 310"),
+    ({"white": with_pixel(160, 77, 260)}, "Vpmax_red", "at pixel 77"),
     ({"gamma": with_pixel(1.05, 500, 1.4)}, "LU_red", "at pixel 500"), ({"white": 0}, "Vpmax_red", "at every pixel"),
-    ({"white": over(289, 576, 160, 0)}, "UEp_red", "at pixels 289 to 576"), ({"gamma": 1.5}, "Gamma_red", ""), ({"gamma": 0.6}, "Gamma_red", "")])
+    ({"white": over(289, 576, 160, 0)}, "UEp_red", "at pixels 289 to 576"), ({"gamma": 1.5}, "Gamma_red", ""),
+    ({"gamma": 0.6}, "Gamma_red", "")])
 def test_a_bad_unit_fails_and_says_where(pixgauge, unit, test, note):
     result = Line(**unit).inspect(pixgauge, status=1)[test]
     assert result["status"] == "FAIL" and (result["note"] or "").startswith(note)

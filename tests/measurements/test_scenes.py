@@ -77,13 +77,15 @@ def test_a_perfect_unit_may_read_a_little_below_zero(pixgauge):
 
 
 @pytest.mark.parametrize("name, of, times, test, words", [
-    ("sensitivity", "flat", 0, "Sg", "light was off"), ("smear", "flat", 1, "Sm", "readout clock"), ("lag", "strobe", 1, "Lag", "lit again")])
+    ("sensitivity", "flat", 0, "Sg", "light was off"), ("smear", "flat", 1, "Sm", "readout clock"),
+    ("lag", "strobe", 1, "Lag", "lit again")])
 def test_a_scene_taken_under_anothers_set_up(pixgauge, name, of, times, test, words):
     assert_withheld(Area().retake(name, of, times).inspect(pixgauge), test, f"{name}.pgm", words)
 
 
 @pytest.mark.parametrize("dark_mv, celsius, doubling_c, status", [
-    (15.6, 58, 8, "MISSING"), (13.4, 58, 8, "PASS"), (15.6, 60, 8, "PASS"), (17, 62, 8, "MISSING"), (19.2, 62, 8, "FAIL"), (15.6, 58, 100, "PASS")])
+    (15.6, 58, 8, "MISSING"), (13.4, 58, 8, "PASS"), (15.6, 60, 8, "PASS"), (17, 62, 8, "MISSING"), (19.2, 62, 8, "FAIL"),
+    (15.6, 58, 100, "PASS")])
 def test_dark_signal_is_judged_at_the_datasheets_temperature_too(pixgauge, dark_mv, celsius, doubling_c, status):
     """2 C is a factor of 2^(2/8) = 1.189, and the limit is 16 mV."""
     unit = Area(dark=dark_mv).state("dark", temperature_c=celsius)

@@ -8,7 +8,8 @@ from support.captures import BLACK_MV, CIS, SMALL, cis_frames, good_scenes, ini_
 MV_PER_COUNT = 0.1
 BLACK = BLACK_MV / MV_PER_COUNT
 LIMITS = {
-    "RGGB": "Sg,320,,mV\nRr,0.4,0.7,\nRb,0.3,0.6,\nVsat,450,,mV\nSHg_outer,,25,%\nVdt,,16,mV\ndVdt,,4,mV\nLcr,,3.8,%\nLcg,,3.8,%\nLcb,,3.8,%\n",
+    "RGGB": "Sg,320,,mV\nRr,0.4,0.7,\nRb,0.3,0.6,\nVsat,450,,mV\nSHg_outer,,25,%\nVdt,,16,mV\ndVdt,,4,mV\n"
+            "Lcr,,3.8,%\nLcg,,3.8,%\nLcb,,3.8,%\n",
     "CYGM": "S,715,,mV\nRMgG,1.08,1.48,\nYsat,1000,,mV\nSHy_outer,,25,%\nYdt,,2,mV\nFcr,,5,%\nFcb,,5,%\nLcr,,3,%\nLcg,,3,%\n",
     "mono": "S,320,,mV\nVsat,450,,mV\nSH_outer,,25,%\nVdt,,16,mV\ndVdt,,4,mV\n",
 }
