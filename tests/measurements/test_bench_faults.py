@@ -5,7 +5,7 @@ import pytest
 from support.units import BLACK, Area, Line, assert_fault, assert_withheld
 
 
-@pytest.mark.parametrize("name, gain, test", [("dark", 0.25, "Vdt"), ("dark", 4, "Vdt"),
+@pytest.mark.parametrize("name, gain, test", [("dark", 0.25, "Vdt"), ("dark", 3, "Vdt"),
                                               ("sensitivity", 2, "Sg"), ("saturation", 0.5, "Vsat")])
 def test_one_scene_at_another_gain(pixgauge, name, gain, test):
     run = Area().change(lambda a: (a - BLACK) * gain + BLACK, name).inspect(pixgauge)
