@@ -1,5 +1,3 @@
-#include <math.h>
-
 #include "base/bounds.h"
 #include "base/file.h"
 #include "base/text.h"
@@ -33,12 +31,7 @@ static bool read_limits(struct pool *pool, const char *path, struct limit_table 
 static void add_result(const struct emva *emva, const struct limit_table *table, int test,
                        struct record *record)
 {
-    const bool has_value = isfinite(emva->values[test]);
-    const char *reason = emva->reasons[test] ? emva->reasons[test] : "these images do not give it";
-    const struct measurement measurement = {.attempted = true,
-                                            .has_value = has_value,
-                                            .value = emva->values[test],
-                                            .note = has_value ? NULL : reason};
+    const struct measurement measurement = emva_measurement(&record->pool, emva, test);
     record_add_result(record, judge_measurement(table, limit_table_find(table, test),
                                                 &emva_tests[test].identity, &measurement));
 }
@@ -95,9 +88,8 @@ static enum exit_status conclude(const struct options *options, const struct des
     record.frames_folder = text_from_system(
         &record.pool, path_folder(&record.pool, path_absolute(&record.pool, descriptor->origin)));
     record.serial = record.serial ? record.serial : path_name(record.frames_folder);
-    if (emva->saturation == emva->point_count - 1)
-        terminal_complain("the variance is greatest at the last point, so the sweep may not reach "
-                          "saturation; add brighter points");
+    if (emva->shortfall)
+        terminal_complain(emva->shortfall);
     if (options->limits)
         judge(emva, table, &journal, &record);
     for (int i = 0; i < EMVA_VALUES && !options->limits; i++)

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "measurements/emva/misfits.h"
+
 /* A set of values. */
 #define VALUE(name) (1U << EMVA_##name)
 #define ALL_VALUES ((1U << EMVA_VALUES) - 1)
@@ -9,6 +11,9 @@
 #define OF_DARK_NOISE \
     (VALUE(SIGMA_D) | VALUE(SIGMA_Y_DARK) | VALUE(U_E_MIN) | VALUE(U_P_MIN) | VALUE(DR) | VALUE(DR_DB) | \
      VALUE(U_I_VAR))
+#define OF_SATURATION \
+    (VALUE(U_E_SAT) | VALUE(U_P_SAT) | VALUE(SNR_MAX) | VALUE(SNR_MAX_DB) | VALUE(DR) | VALUE(DR_DB))
+#define OF_LINEARITY (VALUE(LE_MIN) | VALUE(LE_MAX))
 #define OF_DARK_CURRENT (VALUE(U_I_MEAN) | VALUE(U_I_VAR))
 #define OF_DSNU (VALUE(DSNU) | VALUE(DSNU_COLUMN) | VALUE(DSNU_ROW) | VALUE(DSNU_PIXEL))
 #define OF_PRNU (VALUE(PRNU) | VALUE(PRNU_COLUMN) | VALUE(PRNU_ROW) | VALUE(PRNU_PIXEL))
@@ -100,8 +105,12 @@ static void doubt_darks(struct pool *pool, struct emva *emva)
 void emva_withhold_impossible(struct pool *pool, struct emva *emva)
 {
     const double efficiency_percent = emva->values[EMVA_QE];
+    withhold(emva, ALL_VALUES & ~VALUE(SIGMA_Y_DARK), emva_find_mosaic(pool, emva));
     doubt_images(emva);
     withhold(emva, ALL_VALUES, find_odd_point(pool, emva));
+    withhold(emva, ALL_VALUES & ~(OF_PRNU | VALUE(SIGMA_Y_DARK)), emva_find_spike(pool, emva));
+    emva->shortfall = emva_find_shortfall(pool, emva);
+    withhold(emva, OF_PRNU, emva_find_full_stack(pool, emva));
     if (efficiency_percent > 100)
         withhold(emva, OF_PHOTONS,
                  pool_format(pool,
@@ -109,6 +118,24 @@ void emva_withhold_impossible(struct pool *pool, struct emva *emva)
                              "lines, which are for one pixel, and turn off any noise filter",
                              efficiency_percent));
     doubt_darks(pool, emva);
+}
+
+struct measurement emva_measurement(struct pool *pool, const struct emva *emva, int value)
+{
+    struct measurement measurement = {.attempted = true, .value = emva->values[value]};
+    if (!isfinite(measurement.value)) {
+        measurement.note = emva->reasons[value] ? emva->reasons[value] : "these images do not give it";
+        return measurement;
+    }
+    measurement.has_value = true;
+    if (emva->shortfall && OF_SATURATION & 1U << value) {
+        measurement.is_lower_bound = true;
+        measurement.note = pool_format(pool, LOWER_BOUND_NOTE "%s", emva->shortfall);
+    } else if (emva->shortfall && OF_LINEARITY & 1U << value) { /* the part that bends most is not in it */
+        measurement.has_value = false;
+        measurement.note = emva->shortfall;
+    }
+    return measurement;
 }
 
 const char *emva_new_reason(const struct emva *emva, int value)

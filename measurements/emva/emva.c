@@ -53,13 +53,24 @@ double emva_linearity_error_percent(const struct emva *emva, const struct emva_p
     return 100 * (emva_signal_dn(point) - line) / line;
 }
 
-/* The variance's peak, sought from the bright end so that a spike lower down cannot pass for it. */
+static int peak_at_or_below(const struct emva_point *points, int start)
+{
+    int peak = start;
+    for (int i = peak - 1; i >= 0 && i >= peak - 2; i--)
+        if (points[i].bright.variance >= points[peak].bright.variance)
+            peak = i;
+    return peak;
+}
+
+/* The variance's peak, sought from the bright end so that a spike lower down cannot pass for it. A sweep that
+ * runs far into saturation has a floor of noise there, whose ripples are passed over. */
 static int find_saturation(const struct emva *emva)
 {
-    int peak = emva->point_count - 1;
-    for (int i = peak - 1; i >= 0 && i >= peak - 2; i--)
-        if (emva->points[i].bright.variance >= emva->points[peak].bright.variance)
-            peak = i;
+    const struct emva_point *points = emva->points;
+    const int peak = peak_at_or_below(points, emva->point_count - 1);
+    for (int i = peak - 1; i > 0; i--)
+        if (fmin(points[i].bright.variance, points[i - 1].bright.variance) > 2 * points[peak].bright.variance)
+            return peak_at_or_below(points, i);
     return peak;
 }
 

@@ -57,15 +57,17 @@ struct emva {
     int point_count;
     struct emva_dark *extra_darks; /* at exposures that no point has, for the dark current */
     int extra_dark_count;
-    double pixel_count;
+    double pixel_count, full_scale_dn;
     const struct emva_spatial *dark_stack, *bright_stack; /* either may be NULL */
     const char *dark_stack_doubt, *bright_stack_doubt, *dark_current_doubt;
+    int dark_stack_line, bright_stack_line;
 
     double values[EMVA_VALUES];                                      /* NAN for what cannot be computed */
     int saturation, sensitivity_end, linearity_first, linearity_end; /* among the points */
     double linear_offset_dn, linear_slope_dn;                        /* against photons */
     double dark_slope_dn_per_s, dark_slope_error_dn_per_s, dark_span_s;
     const char *reasons[EMVA_VALUES]; /* why a value was withheld; NULL if it was not */
+    const char *shortfall;            /* why what rests on saturation is only a lower bound; may be NULL */
 };
 
 /* Fills in the values and the fits. There must be a point. */

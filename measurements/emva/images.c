@@ -4,7 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MAX_SPECTROGRAM_LINES = 128 };
+enum { MAX_SPECTROGRAM_LINES = 128, PLANE_ROW_STEP = 16 };
 
 static bool read_row(struct frame_stream *stream, uint16_t *restrict out, struct error *error)
 {
@@ -24,6 +24,29 @@ static bool read_row(struct frame_stream *stream, uint16_t *restrict out, struct
     return row != NULL;
 }
 
+static void add_to_planes(struct emva_pair *pair, double counts[EMVA_PLANES], const uint16_t *row, int width,
+                          int y)
+{
+    for (int column = 0; column < 2; column++) {
+        uint32_t sum = 0;
+        int count = 0;
+        for (int x = column; x < width; x += 2, count++)
+            sum += row[x];
+        pair->plane_means[y % 2 * 2 + column] += sum;
+        counts[y % 2 * 2 + column] += count;
+    }
+}
+
+static void note_row_part(struct emva_pair *pair, int y, int height, double part)
+{
+    if (y >= EMVA_STAMP_ROWS && y < height - EMVA_STAMP_ROWS) {
+        pair->inner_row_part = fmax(pair->inner_row_part, part);
+    } else if (part > pair->edge_row_part) {
+        pair->edge_row_part = part;
+        pair->edge_row = y;
+    }
+}
+
 bool emva_pair_of(struct frame_stream *a, struct frame_stream *b, struct emva_pair *pair, struct error *error)
 {
     const int width = a->format.width;
@@ -32,9 +55,13 @@ bool emva_pair_of(struct frame_stream *a, struct frame_stream *b, struct emva_pa
     uint64_t sum_a = 0;
     uint64_t sum_b = 0;
     uint64_t squares = 0;
+    const double pixels = (double)width * a->format.height;
+    double plane_counts[EMVA_PLANES] = {0};
     bool ok = true;
+    *pair = (struct emva_pair){0};
     for (int y = 0; ok && y < a->format.height; y++) {
         ok = read_row(a, first, error) && read_row(b, second, error);
+        const uint64_t squares_before = squares;
         uint32_t row_a = 0;
         uint32_t row_b = 0;
         for (int x = 0; x < width; x++) {
@@ -47,12 +74,16 @@ bool emva_pair_of(struct frame_stream *a, struct frame_stream *b, struct emva_pa
         }
         sum_a += row_a;
         sum_b += row_b;
+        note_row_part(pair, y, a->format.height, (double)(squares - squares_before) / (2 * pixels));
+        if (y % PLANE_ROW_STEP < 2)
+            add_to_planes(pair, plane_counts, first, width, y);
     }
     free(first);
-    const double pixels = (double)width * a->format.height;
     const double offset = ((double)sum_a - (double)sum_b) / pixels;
-    *pair = (struct emva_pair){(double)(sum_a + sum_b) / (2 * pixels),
-                               ((double)squares / pixels - offset * offset) / 2};
+    pair->mean = (double)(sum_a + sum_b) / (2 * pixels);
+    pair->variance = ((double)squares / pixels - offset * offset) / 2;
+    for (int plane = 0; plane < EMVA_PLANES; plane++)
+        pair->plane_means[plane] /= fmax(plane_counts[plane], 1);
     return ok;
 }
 

@@ -8,8 +8,15 @@
 #include "base/frame.h"
 #include "base/memory.h"
 
+enum { EMVA_PLANES = 4, EMVA_STAMP_ROWS = 2 };
+
 struct emva_pair {
     double mean, variance;
+    double plane_means[EMVA_PLANES]; /* of each place in 2 x 2 pixels, from some rows of the first image */
+
+    /* The most that one row adds to the variance: of the first and last few, and of the rest. */
+    double edge_row_part, inner_row_part;
+    int edge_row;
 };
 
 /* Both streams have the same size and whole samples. */

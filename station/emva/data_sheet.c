@@ -115,6 +115,9 @@ void emva_data_sheet(const struct emva *emva, const struct descriptor *descripto
     for (int i = 0; i < EMVA_VALUES; i++)
         if (emva_new_reason(emva, i))
             html_add(page, "<p class=notice>Some values are left out: %s.</p>", emva->reasons[i]);
+    if (emva->shortfall)
+        html_add(page, "<p class=notice>Saturation, SNR and dynamic range are lower bounds: %s.</p>",
+                 emva->shortfall);
     html_add(page, "<dl>");
     page_fact(page, "Images",
               pool_format(&sheet.pool, "%d x %d, %d bits", descriptor->width, descriptor->height,

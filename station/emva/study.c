@@ -6,6 +6,7 @@
 #include "base/parallel.h"
 #include "fixtures/headers.h"
 #include "measurements/emva/doubts.h"
+#include "measurements/emva/misfits.h"
 #include "measurements/soundness/audit.h"
 #include "measurements/soundness/tap.h"
 
@@ -187,7 +188,7 @@ static const char *doubt_of(struct pool *pool, const struct work *work, const st
     const double most_clipped = series->path_count > 2 ? settings.clipped_fraction : 1;
     struct error why;
     if (audit_passed(audit, &why) && audit_is_unclipped(audit, most_clipped, &why))
-        return NULL;
+        return emva_find_restless_stamp(pool, &reading_of(work, series)->pair, series->line);
     return pool_format(pool, "in the series at line %d, %s", series->line, why.message);
 }
 
@@ -226,6 +227,7 @@ static void add_stack(struct pool *pool, const struct work *work, const struct i
     *(series->is_dark ? &emva->dark_stack : &emva->bright_stack) =
         pool_copy(pool, &spatial, 1, sizeof spatial);
     *(series->is_dark ? &emva->dark_stack_doubt : &emva->bright_stack_doubt) = doubt_of(pool, work, series);
+    *(series->is_dark ? &emva->dark_stack_line : &emva->bright_stack_line) = series->line;
 }
 
 static void add_pair(struct pool *pool, const struct work *work, const struct image_series *series,
@@ -260,12 +262,16 @@ static void conclude(struct pool *pool, const struct work *work, bool for_plots,
         .points = pool_zeroed(pool, descriptor->series_count, sizeof *emva->points),
         .extra_darks = pool_zeroed(pool, descriptor->series_count, sizeof *emva->extra_darks),
         .pixel_count = (double)descriptor->width * descriptor->height,
+        .full_scale_dn = ldexp(1, descriptor->bits) - 1,
     };
     for (size_t i = 0; i < descriptor->series_count; i++)
         if (descriptor->series[i].path_count > 2)
             add_stack(pool, work, &descriptor->series[i], for_plots, emva);
         else
             add_pair(pool, work, &descriptor->series[i], emva);
+    if (emva->dark_stack && emva->bright_stack && !emva->dark_stack_doubt)
+        emva->dark_stack_doubt =
+            emva_find_stamp(pool, &work->stacks[0], &work->stacks[1], emva->dark_stack_line);
     emva_evaluate(emva);
     emva_withhold_impossible(pool, emva);
 }
