@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "calibration/dark_choice.h"
+#include "station/table_review.h"
 
 struct job {
     const struct pixel_table_order *order;
@@ -116,7 +117,7 @@ bool inspection_make_pixel_tables(struct inspection *inspection, const struct pi
     record->kind = "calibration";
     if (!pixel_table_formats_parse(order->options.formats, &formats, error))
         return false;
-    const bool ok = build_tables(&job, error);
+    const bool ok = build_tables(&job, error) && table_review(inspection, job.used, job.set.tables, error);
     if (ok)
         conclude(&job, journal, started_s);
     else if (inspection->capture.folder)

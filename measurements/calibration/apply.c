@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "measurements/calibration/pixels.h"
+#include "measurements/calibration/match.h"
 
 enum { FILL_REACH = 4, DEPTH_CHECK_ROWS = 16 };
 
@@ -78,7 +78,8 @@ static bool fits_depth(const struct intake *intake, const float *pixels, int cou
 }
 
 static bool correct_rows(const struct pixel_table *table, struct pixel_reader *reader,
-                         const struct frame *out, int64_t *clamped, struct error *error)
+                         struct table_match *match, const struct frame *out, int64_t *clamped,
+                         struct error *error)
 {
     const struct kernels *kernels = kernels_best();
     const float scale = (reader->line.intake.signal->inverted ? -1.0F : 1.0F) / (float)table->unity;
@@ -90,6 +91,7 @@ static bool correct_rows(const struct pixel_table *table, struct pixel_reader *r
         /* Another depth shows all over the frame, so a few rows tell. */
         if (row % DEPTH_CHECK_ROWS == 0 && !fits_depth(&reader->line.intake, pixels, table->width, error))
             return false;
+        table_match_add_row(match, y, pixels);
         const size_t first = (size_t)(y % table->height) * table->width;
         const struct correction correction = {table->dark + first, table->gain + first, scale};
         if (out->format.type == SAMPLE_F32)
@@ -120,7 +122,9 @@ bool pixel_table_apply(const struct pixel_table *table, const struct profile *pr
             *out = frame_create(format);
         }
         intake_skip_audit(&reader.line.intake);
-        ok = correct_rows(table, &reader, out, clamped, error);
+        struct table_match match = table_match_start(table, &reader);
+        ok = correct_rows(table, &reader, &match, out, clamped, error) && table_match_holds(&match, error);
+        table_match_free(&match);
     }
     pixel_reader_close(&reader, NULL);
     if (ok)

@@ -3,7 +3,7 @@
 #include <gsl/gsl_statistics_float.h>
 #include <math.h>
 
-#include "measurements/calibration/stack.h"
+#include "measurements/calibration/leak.h"
 
 const char *const flaw_names[] = {"none", "dead", "overflow", "hot", "clipped", NULL};
 
@@ -229,6 +229,8 @@ static bool build(struct builder *builder, struct error *error)
     if (!check_light(builder, error))
         return false;
     find_flaws(builder);
+    if (!leak_is_absent(request->profile, &builder->dark, white, builder->flaws, error))
+        return false;
     average_planes(builder);
     set_gains(builder);
     table->uncorrected_percent = white->held_mean ? spread_percent(builder, false) : NAN;
