@@ -27,12 +27,17 @@ static double reference(int patch, int colour)
     return encoded <= 0.04045 ? encoded / 12.92 : pow((encoded + 0.055) / 1.055, 2.4);
 }
 
-static double patch_level(const struct camera_scene *camera, int patch, int colour)
+static double patch_level(const struct camera_scene *camera, struct chart_placing placing, int patch,
+                          int colour)
 {
+    const int upright_row = patch / PATCH_COLUMNS * 3 + 1;
+    const int upright_column = patch % PATCH_COLUMNS * 3 + 1;
+    const int row = (placing.flip & FLIP_Y ? TILE_ROWS - 1 - upright_row : upright_row) + placing.tiles_down;
+    const int column =
+        (placing.flip & FLIP_X ? TILE_COLUMNS - 1 - upright_column : upright_column) + placing.tiles_right;
     double sum = 0;
     for (int i = 0; i < camera->picture_count; i++)
-        sum +=
-            camera->pictures[i].tiles[patch / PATCH_COLUMNS * 3 + 1][patch % PATCH_COLUMNS * 3 + 1][colour];
+        sum += camera->pictures[i].tiles[row][column][colour];
     return sum / camera->picture_count;
 }
 
@@ -86,7 +91,9 @@ bool cmos_fit_colour_matrix(const struct analysis *analysis, struct colour_matri
     for (int colour = 0; colour < 3; colour++) {
         const double black = cmos_mean(analysis, SCENE_DARK, (enum component)colour);
         for (int patch = 0; patch < PATCHES; patch++)
-            levels[patch][colour] = patch_level(cmos_scene(analysis, SCENE_CHART), patch, colour) - black;
+            levels[patch][colour] = patch_level(cmos_scene(analysis, SCENE_CHART),
+                                                (struct chart_placing){.flip = FLIP_NONE}, patch, colour) -
+                                    black;
         for (int patch = FIRST_MID_GREY; patch < PATCHES; patch++)
             if (!(levels[patch][colour] > 0 && levels[patch][colour] < 0.9 * levels[patch - 1][colour]))
                 return FAIL(
@@ -141,13 +148,13 @@ static void lab_of(const double rgb[3], double lab[3])
     lab[2] = 200 * (f[1] - f[2]);
 }
 
-double cmos_colour_error(const struct analysis *analysis, int unused)
+double cmos_chart_error(const struct analysis *analysis, struct chart_placing placing)
 {
     double levels[PATCHES][3];
     double total = 0;
-    (void)unused;
     for (int i = 0; i < PATCHES * 3; i++)
-        levels[i / 3][i % 3] = patch_level(cmos_scene(analysis, SCENE_CHART_CORRECTED), i / 3, i % 3);
+        levels[i / 3][i % 3] =
+            patch_level(cmos_scene(analysis, SCENE_CHART_CORRECTED), placing, i / 3, i % 3);
     const double exposure = grey_gain(levels, COMPONENT_G); /* one gain for all, so that a tint still shows */
     for (int patch = 0; patch < PATCHES; patch++) {
         double seen[3];

@@ -20,5 +20,11 @@ MUST_CHECK bool colour_matrix_to_registers(const struct colour_matrix *matrix, c
                                            struct pool *pool, struct register_table *table,
                                            struct error *error);
 
-/* A test_spec's value(): the mean CIE76 difference of `chart_corrected` from the chart. */
-double cmos_colour_error(const struct analysis *analysis, int unused);
+/* How the chart lies in the frame. It can be read up to one tile off centre. */
+struct chart_placing {
+    enum flip flip;
+    int tiles_right, tiles_down;
+};
+
+/* The mean CIE76 difference of `chart_corrected` from the chart. */
+double cmos_chart_error(const struct analysis *analysis, struct chart_placing placing);

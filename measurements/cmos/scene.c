@@ -6,7 +6,7 @@
 #include "measurements/calibration/pixels.h"
 #include "measurements/cmos/cmos.h"
 
-enum { MAX_PICTURES = 256 };
+enum { MAX_PICTURES = 256, PROBE_STEP_PX = 16 };
 
 /* Passes frames on, unpacking any that are packed RAW10. */
 struct unpacker {
@@ -41,6 +41,8 @@ struct walk {
     int *tile_columns; /* [x] */
     int tile_row;
     double step_sum, step_squares, step_count;
+    double last_row_steps[2], row_step_products, row_step_count; /* of each row's mean and its plane's last */
+    double probe_count;
     bool codes[1 << DATA_LINES];
 };
 
@@ -52,12 +54,23 @@ static void add_to_tile(struct walk *walk, int x, enum component component, doub
     walk->counts.tiles[row][column][component]++;
 }
 
+static void add_row_step(struct walk *walk, int y, double mean_step)
+{
+    double *last = &walk->last_row_steps[y % 2];
+    if (!isnan(*last)) {
+        walk->row_step_products += *last * mean_step;
+        walk->row_step_count++;
+    }
+    *last = mean_step;
+}
+
 static void take_raw_row(struct walk *walk, int y, const float *row)
 {
     static const enum component of_site[] = {COMPONENT_R, COMPONENT_G, COMPONENT_G, COMPONENT_B};
     const struct profile *profile = walk->analysis->profile;
     const int frame = walk->camera->picture_count - 1;
     float *first = walk->first_frame + (size_t)y * profile->raster.width;
+    const double steps_before = walk->step_sum;
     walk->tile_row = y * TILE_ROWS / profile->raster.height;
     for (int x = 0; x < profile->raster.width; x++) {
         add_to_tile(walk, x, of_site[((y % 2 * 2 + x % 2) ^ (int)profile->mosaic) & 3], row[x]);
@@ -71,6 +84,8 @@ static void take_raw_row(struct walk *walk, int y, const float *row)
             walk->step_count++;
         }
     }
+    if (frame == 1)
+        add_row_step(walk, y, (walk->step_sum - steps_before) / profile->raster.width);
 }
 
 static bool walk_raw(struct walk *walk, struct frame_stream *stream, struct audit *audit, struct error *error)
@@ -91,6 +106,18 @@ static bool walk_raw(struct walk *walk, struct frame_stream *stream, struct audi
     return ok;
 }
 
+static void probe_formats(struct walk *walk, const unsigned char bytes[4])
+{
+    for (int format = 0; format < PROCESSED_FORMATS; format++) {
+        float pixels[2][COMPONENTS];
+        decode_pair((enum pixel_format)(PIXELS_YUYV + format),
+                    walk->analysis->profile->chip.rgb_low_byte_first, bytes, pixels);
+        for (int component = 0; component < COMPONENTS; component++)
+            walk->camera->means_as[format][component] += pixels[0][component];
+    }
+    walk->probe_count++;
+}
+
 static void take_byte_row(struct walk *walk, int y, const float *row)
 {
     const struct profile *profile = walk->analysis->profile;
@@ -102,6 +129,8 @@ static void take_byte_row(struct walk *walk, int y, const float *row)
         decode_pair(walk->format, profile->chip.rgb_low_byte_first, bytes, pixels);
         for (enum component component = COMPONENT_R; component < COMPONENTS; component++)
             add_to_tile(walk, x, component, (pixels[0][component] + pixels[1][component]) / 2);
+        if (y % PROBE_STEP_PX == PROBE_STEP_PX / 2 && x % PROBE_STEP_PX == PROBE_STEP_PX / 2)
+            probe_formats(walk, bytes);
     }
 }
 
@@ -114,13 +143,15 @@ static bool walk_bytes(struct walk *walk, struct frame_stream *stream, struct au
     const struct region nothing = {0};
     struct intake intake;
     bool ok = intake_open(&intake, stream, &plain, error);
-    if (ok && (intake.width != 2 * raster->width || intake.height != raster->height ||
-               stream->format.type != SAMPLE_U8))
+    if (ok && (intake.width != 2 * raster->width || intake.height != raster->height))
         ok =
             FAIL(error,
                  "%s is %d x %d, but %s is %d x %d bytes; save the bytes that the sensor sends, one a sample",
                  stream->name, intake.width, intake.height, pixel_format_names[walk->format],
                  2 * raster->width, raster->height);
+    if (ok && stream->format.type != SAMPLE_U8)
+        ok = FAIL(error, "%s has a depth of more than 8 bits, but %s is bytes; save it with 8 bits a sample",
+                  stream->name, pixel_format_names[walk->format]);
     for (int y = 0; ok && y < raster->height; y++) {
         ok = intake_row(&intake, &nothing, walk->first_frame, error);
         if (ok)
@@ -161,9 +192,15 @@ static void summarise(const struct walk *walk, struct camera_scene *camera)
 {
     const double mean_step = walk->step_sum / walk->step_count;
     camera->noise_counts = sqrt((walk->step_squares / walk->step_count - mean_step * mean_step) / 2);
+    camera->band_variance = (walk->row_step_products / walk->row_step_count - mean_step * mean_step) / 2;
+    for (int format = 0; format < PROCESSED_FORMATS; format++)
+        for (int component = 0; component < COMPONENTS; component++)
+            camera->means_as[format][component] /= walk->probe_count;
     for (unsigned code = 0; code < COUNT_OF(walk->codes); code++) {
         if (!walk->codes[code])
             continue;
+        camera->lowest_code = camera->ever_clear ? camera->lowest_code : code;
+        camera->highest_code = code;
         camera->ever_set |= code;
         camera->ever_clear |= ~code;
         for (int line = 0; line < DATA_LINES; line++)
@@ -183,9 +220,9 @@ bool cmos_reduce(struct analysis *analysis, int id, struct frame_source *frames,
         return true;
     scene->own = memory_zeroed(1, sizeof(struct camera_scene));
     struct walk *walk = memory_zeroed(1, sizeof *walk);
-    *walk =
-        (struct walk){analysis, scene->own, analysis->plan->scenes[id].setup.format,
-                      .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
+    *walk = (struct walk){
+        analysis, scene->own, analysis->plan->scenes[id].setup.format, .last_row_steps = {NAN, NAN},
+        .first_frame = memory_zeroed((size_t)raster->width * raster->height, sizeof(float))};
     walk->tile_columns = memory_zeroed(raster->width, sizeof *walk->tile_columns);
     for (int x = 0; x < raster->width; x++)
         walk->tile_columns[x] = x * TILE_COLUMNS / raster->width;

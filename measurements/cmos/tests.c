@@ -4,12 +4,12 @@
 
 #include "base/buffer.h"
 #include "measurements/cmos/colour.h"
+#include "measurements/cmos/formulas.h"
+#include "measurements/cmos/mistakes.h"
 
 #define DARK SCENE(SCENE_DARK)
 #define FLAT SCENE(SCENE_FLAT)
 #define SENSITIVITY SCENE(SCENE_CMOS_SENSITIVITY)
-
-enum wiring_fault { STUCK, BRIDGED };
 
 static double centre(const struct analysis *analysis, int component)
 {
@@ -73,28 +73,14 @@ static double colour_shading_percent(const struct analysis *analysis, int scene)
     return worst;
 }
 
-/* A bit for each faulty line. */
-static unsigned faulty_lines(const struct analysis *analysis, int fault)
-{
-    const struct camera_scene *ramp = cmos_scene(analysis, SCENE_RAMP);
-    const int bits = analysis->signal.bits;
-    const unsigned all = (1U << (bits > 0 && bits < DATA_LINES ? bits : DATA_LINES)) - 1;
-    const unsigned toggling = ramp->ever_set & ramp->ever_clear & all;
-    unsigned bridged = 0;
-    for (int line = 0; line < DATA_LINES; line++)
-        if (toggling >> line & 1 && toggling & ~ramp->ever_unlike[line] & ~(1U << line))
-            bridged |= 1U << line;
-    return fault == STUCK ? all & ~toggling : bridged;
-}
-
 static double count_lines(const struct analysis *analysis, int fault)
 {
-    return __builtin_popcount(faulty_lines(analysis, fault));
+    return __builtin_popcount(cmos_faulty_lines(analysis, cmos_scene(analysis, SCENE_RAMP), fault));
 }
 
 static const char *name_lines(const struct analysis *analysis, int fault, struct pool *pool)
 {
-    const unsigned lines = faulty_lines(analysis, fault);
+    const unsigned lines = cmos_faulty_lines(analysis, cmos_scene(analysis, SCENE_RAMP), fault);
     char *pins = pool_text(pool, analysis->profile->chip.data_pins);
     struct buffer note = {0};
     for (int line = 0; line < DATA_LINES; line++) {
@@ -125,37 +111,25 @@ static double format_error(const struct analysis *analysis, int unused)
     return worst;
 }
 
-static double through_gamma_table(double level)
-{
-    int knot = 0;
-    while (knot < GAMMA_KNOTS - 1 && cmos_gamma_inputs[knot] < level)
-        knot++;
-    const double from_in = knot ? cmos_gamma_inputs[knot - 1] : 0;
-    const double from_out = knot ? cmos_gamma_outputs[knot - 1] : 0;
-    return from_out +
-           (cmos_gamma_outputs[knot] - from_out) * (level - from_in) / (cmos_gamma_inputs[knot] - from_in);
-}
-
 static double gamma_error(const struct analysis *analysis, int unused)
 {
-    const struct camera_scene *off = cmos_scene(analysis, SCENE_GAMMA_OFF);
-    const struct camera_scene *on = cmos_scene(analysis, SCENE_GAMMA_ON);
     double worst = 0;
     (void)unused;
-    for (int i = 0; i < off->picture_count; i++)
-        for (int row = 0; row < TILE_ROWS; row++)
-            for (int column = 0; column < TILE_COLUMNS; column++)
-                worst =
-                    fmax(worst, fabs(on->pictures[i].tiles[row][column][COMPONENT_Y] -
-                                     through_gamma_table(off->pictures[i].tiles[row][column][COMPONENT_Y])));
+    for (int i = 0; i < cmos_scene(analysis, SCENE_GAMMA_OFF)->picture_count; i++)
+        worst = fmax(worst, cmos_gamma_pair_error(analysis, i, i));
     return worst;
 }
 
 static double exposure_error(const struct analysis *analysis, int unused)
 {
     (void)unused;
-    return fmax(fabs(cmos_mean(analysis, SCENE_AE_LOW, COMPONENT_Y) - AE_LOW_TARGET),
-                fabs(cmos_mean(analysis, SCENE_AE_HIGH, COMPONENT_Y) - AE_HIGH_TARGET));
+    return cmos_exposure_error(analysis, SCENE_AE_LOW, SCENE_AE_HIGH);
+}
+
+static double colour_error(const struct analysis *analysis, int unused)
+{
+    (void)unused;
+    return cmos_chart_error(analysis, (struct chart_placing){.flip = FLIP_NONE});
 }
 
 static double balance_error_percent(const struct analysis *analysis, int scene)
@@ -168,14 +142,14 @@ static double balance_error_percent(const struct analysis *analysis, int scene)
 
 static const struct test_spec raw_tests[] = {
     {"stuck_lines", "", 60, "Data lines that never change", SCENE(SCENE_RAMP), count_lines, STUCK,
-     TEST_SPANS_ALL_CODES, name_lines},
+     TEST_SPANS_ALL_CODES, name_lines, .doubt = cmos_doubt_ramp},
     {"bridged_lines", "", 61, "Data lines that move as one", SCENE(SCENE_RAMP), count_lines, BRIDGED,
-     TEST_SPANS_ALL_CODES, name_lines},
+     TEST_SPANS_ALL_CODES, name_lines, .doubt = cmos_doubt_ramp},
     {"Sg", NULL, 100, "Sensitivity, of green at the centre", SENSITIVITY, centre, COMPONENT_G},
     {"black_level", NULL, 200, "Mean output in the dark", DARK, mean_level, SCENE_DARK},
     {"dark_noise", NULL, 210, "Temporal noise in the dark", DARK, noise, SCENE_DARK, TEST_NEEDS_REPEATS},
-    {"SNR", "dB", 220, "Signal over temporal noise", FLAT, signal_to_noise_db, SCENE_FLAT,
-     TEST_NEEDS_REPEATS},
+    {"SNR", "dB", 220, "Signal over temporal noise", FLAT, signal_to_noise_db, SCENE_FLAT, TEST_NEEDS_REPEATS,
+     .doubt = cmos_doubt_lamp},
     {"shading", "%", 400, "Falloff of the worst colour", FLAT, falloff_percent, SCENE_FLAT},
 };
 
@@ -190,17 +164,18 @@ const struct reading cmos_register_faults = {"register_faults", "", 50, "Fields 
                                              .has_own_limit = true};
 
 static const struct test_spec processor_tests[] = {
-    {"format_error", "DN", 500, "Disagreement of the output formats", FORMAT_SCENES, format_error},
+    {"format_error", "DN", 500, "Disagreement of the output formats", FORMAT_SCENES, format_error,
+     .doubt = cmos_doubt_format_names},
     {"gamma_error", "DN", 510, "Departure from the gamma table",
-     SCENE(SCENE_GAMMA_OFF) | SCENE(SCENE_GAMMA_ON), gamma_error},
+     SCENE(SCENE_GAMMA_OFF) | SCENE(SCENE_GAMMA_ON), gamma_error, .doubt = cmos_doubt_gamma_pairs},
     {"AE_error", "DN", 520, "Departure from the exposure target", SCENE(SCENE_AE_LOW) | SCENE(SCENE_AE_HIGH),
-     exposure_error},
+     exposure_error, .doubt = cmos_doubt_exposure_names},
     {"LSC_residual", "%", 600, "Falloff after calibration", SCENE(SCENE_FLAT_CORRECTED), falloff_percent,
      SCENE_FLAT_CORRECTED},
     {"WB_error", "%", 610, "Tint after calibration", SCENE(SCENE_FLAT_BALANCED), balance_error_percent,
      SCENE_FLAT_BALANCED},
     {"colour_error", "", 620, "Mean CIE76 error after calibration", SCENE(SCENE_CHART_CORRECTED),
-     cmos_colour_error},
+     colour_error, .doubt = cmos_doubt_chart_placing},
 };
 
 void cmos_add_tests(struct plan *plan)

@@ -119,6 +119,7 @@ static bool audit_series(struct work *work, const struct image_series *series, s
         .signal = &signal,
         .black_counts = dark ? audit_texture(&reading_of(work, dark)->audit).level : NAN,
         .is_lit = !series->is_dark,
+        .may_saturate = series->path_count == 2,
     };
     audit_conclude(&reading->audit, rule);
     return !reading->audit.miscoded.message[0] ||

@@ -59,6 +59,16 @@ def test_a_sweep_that_does_not_fit_gives_no_verdict(pixgauge, options, test, wor
     assert (run["verdict"], result_of(run, test)["status"]) == ("ERROR", "MISSING") and words in result_of(run, test)["note"]
 
 
+def test_flicker_on_a_partly_saturated_pair_is_no_change_of_colour(pixgauge):
+    """Its even columns are a little stronger, and so fill first."""
+    def flicker(image, photons, index):
+        if photons == 17000:
+            image[:, 0::2] = 3400 + (image[:, 0::2] - image[:, 0::2].mean())
+            image[:, 1::2] *= 1 - 0.03 * index
+    run = judge(pixgauge, flicker, limits="test,min,max,unit\nK,0.36,0.44,DN/e-\n")
+    assert run["verdict"] == "PASS", run["results"][0]
+
+
 def test_a_short_sweep_can_pass_on_its_lower_bound(pixgauge):
     run = judge(pixgauge, steps=7, limits="test,min,max,unit\nu_e_sat,5000,,e-\n")
     assert run["verdict"] == "PASS" and result_of(run, "u_e_sat")["note"].startswith("a lower bound")
