@@ -51,7 +51,7 @@ struct method_settings {
     double flaw_floor; /* in the signal's unit */
     double flaw_fraction;
     int flaw_min_pixels;
-    double dead_fraction, max_lost_percent; /* in a calibration table */
+    double dead_fraction, max_lost_percent; /* in a pixel table */
     double blink_sigmas;
     int mtf_window_px;
     double mtf_cycles_per_px; /* of the MTF target */
@@ -112,7 +112,7 @@ struct profile {
     const char *text;
 
     const char *name, *maker, *description;
-    const char *limits; /* the default table; "{mode}" stands for the mode */
+    const char *limits; /* the default limit table; "{mode}" stands for the mode */
     const char *serial_pattern;
     bool serial_case_matters; /* otherwise a1 and A1 are one unit */
     int family_index;         /* in families[] */

@@ -76,7 +76,7 @@ void plan_add_plot(struct plan *plan, int scene)
 static struct test_spec *add_pixel_table_reading(struct plan *plan, const struct reading *reading)
 {
     struct test_spec *test = plan_add_reading(plan, reading);
-    test->flags |= TEST_OF_TABLES;
+    test->flags |= TEST_OF_PIXEL_TABLES;
     return test;
 }
 

@@ -41,10 +41,10 @@ enum test_flag {
     TEST_NEEDS_TRUE_DARK = 1 << 2, /* a camera that clamps its black would read zero */
     TEST_NEEDS_UNLIT = 1 << 3,     /* dark signal would pass for the thing measured */
     TEST_NEEDS_LINES = 1 << 4,     /* noise would pass for it, unless enough lines are averaged */
-    TEST_HAS_OWN_LIMIT = 1 << 5,   /* above own_max it fails the unit, where no table names the test */
+    TEST_HAS_OWN_LIMIT = 1 << 5,   /* above own_max it fails the unit, where the limits omit the test */
     TEST_NEEDS_REPEATS = 1 << 7,   /* it compares two frames */
     TEST_SPANS_ALL_CODES = 1 << 8, /* its frames are meant to run from dark to saturated */
-    TEST_OF_TABLES = 1 << 6,       /* it tells of the unit's calibration tables */
+    TEST_OF_PIXEL_TABLES = 1 << 6, /* it tells of the unit's calibration tables */
     TEST_WHERE_POSSIBLE = 1 << 12, /* frames that cannot give it are no attempt at it */
     TEST_NEEDS_DREF = 1 << 14,
     TEST_OF_FORWARD_VOLTS = 1 << 15,

@@ -64,14 +64,14 @@ bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *a
     const bool is_line = analysis->profile->family->is_line_sensor;
     struct signal signal = analysis->signal;
     signal.dref_counts = 0; /* the dark table includes Dref */
-    const struct table_request request = {analysis->profile,
-                                          &signal,
-                                          is_line ? led_names[scenes.colour] : NULL,
-                                          options->unity > 0 ? options->unity : DEFAULT_UNITY,
-                                          options->target,
-                                          scenes.verify_count,
-                                          scenes.dark,
-                                          scenes.white};
+    const struct pixel_table_request request = {analysis->profile,
+                                                &signal,
+                                                is_line ? led_names[scenes.colour] : NULL,
+                                                options->unity > 0 ? options->unity : DEFAULT_UNITY,
+                                                options->target,
+                                                scenes.verify_count,
+                                                scenes.dark,
+                                                scenes.white};
     struct pixel_table *table = &set->tables[set->table_count];
     if (!note_full_scale(set, scenes.white, error) || !pixel_table_build(&set->pool, &request, table, error))
         return is_line && FAIL_WITHIN(error, "white_%s", request.colour);

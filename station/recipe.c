@@ -39,7 +39,7 @@ static bool load_limits(struct recipe *recipe, const struct recipe_request *requ
 static struct limit_row own_row(const struct test_spec *spec)
 {
     return (struct limit_row){.number = -1,
-                              .bin = spec->flags & TEST_OF_TABLES ? BIN_DEFAULT_FAIL : BIN_ELECTRICAL,
+                              .bin = spec->flags & TEST_OF_PIXEL_TABLES ? BIN_DEFAULT_FAIL : BIN_ELECTRICAL,
                               .limits.max = {.present = true, .value = spec->own_max}};
 }
 
@@ -137,6 +137,19 @@ static struct result judge_test(const struct recipe *recipe, struct analysis *an
     return judge_measurement(&recipe->limits, row, &recipe->tests[test], &measurement);
 }
 
+const char *const *recipe_judged_tests(struct pool *pool, const struct recipe *recipe)
+{
+    const char **names = pool_zeroed(pool, recipe->plan.test_count + 1, sizeof *names);
+    size_t count = 0;
+    for (int test = 0; test < recipe->plan.test_count; test++) {
+        const struct limit_row *row = limit_table_find(&recipe->limits, test);
+        const struct test_spec *spec = &recipe->plan.tests[test];
+        if (row ? bounds_exist(&row->limits) : spec->flags & TEST_HAS_OWN_LIMIT)
+            names[count++] = spec->name;
+    }
+    return names;
+}
+
 bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis)
 {
     bool attempted = false;
@@ -205,7 +218,7 @@ void recipe_judge_pixel_tables(const struct recipe *recipe, struct analysis *ana
 {
     bool attempted = false;
     for (int test = 0; test < recipe->plan.test_count; test++)
-        if (recipe->plan.tests[test].flags & TEST_OF_TABLES)
+        if (recipe->plan.tests[test].flags & TEST_OF_PIXEL_TABLES)
             record_add_result(record, judge_test(recipe, analysis, test, &attempted));
     add_conditions(analysis, scenes, record);
 }

@@ -42,6 +42,9 @@ MUST_CHECK bool recipe_suits_signal(const struct recipe *recipe, const struct si
 /* Copies the part, the mode, both texts and the table's origin into the record. */
 void recipe_describe(const struct recipe *recipe, struct record *record);
 
+/* The names of the tests that can fail a unit, NULL-ended. */
+const char *const *recipe_judged_tests(struct pool *pool, const struct recipe *recipe);
+
 /* Whether anything measured so far fails. */
 bool recipe_has_failure(const struct recipe *recipe, struct analysis *analysis);
 

@@ -60,7 +60,7 @@ static enum exit_status list_parts(bool as_json)
 static const char *source_of(struct pool *pool, const struct plan *plan, const struct test_spec *test)
 {
     if (!test->value)
-        return test->flags & TEST_OF_TABLES ? "calibration" : "a reading";
+        return test->flags & TEST_OF_PIXEL_TABLES ? "calibration" : "a reading";
     struct buffer names = {0};
     for (int scene = MAX_SCENES - 1; scene >= 0; scene--)
         if (test->scenes & SCENE(scene))

@@ -6,7 +6,6 @@
 #include "cli/interrupt.h"
 #include "fixtures/rigs/chip.h"
 #include "fixtures/rigs/power.h"
-#include "fixtures/sim/bench.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
 
@@ -98,11 +97,10 @@ static enum exit_status reg(const void *values, struct operands operands)
             : NULL;
     const bool is_safe = rig && rig_fit(rig, &profile, &error) && rig_secure(rig, &error);
     const bool ok = is_safe && chip_open(&job.chip, rig, &error) && parse_requests(&job, operands, &error);
-    if (ok && rig->is_simulated) {
-        const struct sim_unit unit = sim_unit_typical(&profile, 1);
-        sim_bench_insert(rig->room.sim, &unit, 1);
+    if (ok)
+        rig->back_end->load(rig, &(struct unit_order){.is_reference = true}, &job.chip.pool);
+    if (ok && rig->back_end->is_simulated)
         terminal_complain("this is the simulated part; give --rig for a real one");
-    }
     enum exit_status status = ok && perform(&job, options, &error) ? EXIT_PASS : command_fail(&error);
     if (rig && !rig_make_safe(rig, &error))
         status = command_fail(&error);

@@ -7,9 +7,10 @@
 #include "cli/interrupt.h"
 #include "cli/show_run.h"
 #include "fixtures/rigs/power.h"
+#include "fixtures/sim/lot.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
-#include "station/sequences/simulation.h"
+#include "station/sequences/tester.h"
 
 struct options {
     struct tester_options tester;
@@ -31,8 +32,9 @@ static void list_defects(const struct recipe *recipe, bool as_json)
     const struct terminal terminal = terminal_of(stdout);
     struct text_table table = {0};
     text_table_add_all(&table, (const char *const[]){"defect", "caught by", NULL});
+    const char *const *judged = recipe_judged_tests(&table.pool, recipe);
     for (const struct sim_defect *defect = sim_defects(&recipe->profile); defect->name; defect++) {
-        const char *tests = simulation_catchers(&table.pool, recipe, defect);
+        const char *tests = sim_catchers(&table.pool, judged, defect);
         if (!*tests)
             continue;
         text_table_add_all(&table, (const char *const[]){defect->name, tests, NULL});
@@ -136,7 +138,7 @@ static void test_scanned_units(struct batch *batch)
 static bool ask_to_insert(const struct batch *batch, const char *unit, struct error *error)
 {
     struct rig *rig = batch->tester->rig;
-    return rig->is_simulated ||
+    return !rig->back_end->is_loaded_by_hand ||
            (rig_secure(rig, error) && room_ask(&rig->room, NULL, error, "Insert %s", unit));
 }
 

@@ -13,7 +13,7 @@ static const double noise_allowance = 1.5; /* a weak plane has more than the mea
 
 struct builder {
     struct pool *pool;
-    const struct table_request *request;
+    const struct pixel_table_request *request;
     struct pixel_table *table;
     struct stack dark, white;
     struct span columns; /* a line sensor's outermost pixels are not effective */
@@ -199,7 +199,7 @@ static bool check_improvement(const struct builder *builder, struct error *error
 
 static bool build(struct builder *builder, struct error *error)
 {
-    const struct table_request *request = builder->request;
+    const struct pixel_table_request *request = builder->request;
     struct pixel_table *table = builder->table;
     const struct stack *white = &builder->white;
     if (!stack_read(&builder->dark, request->dark, request->profile, request->signal, 0, error) ||
@@ -242,8 +242,8 @@ static bool build(struct builder *builder, struct error *error)
     return check_improvement(builder, error);
 }
 
-bool pixel_table_build(struct pool *pool, const struct table_request *request, struct pixel_table *table,
-                       struct error *error)
+bool pixel_table_build(struct pool *pool, const struct pixel_table_request *request,
+                       struct pixel_table *table, struct error *error)
 {
     struct builder builder = {pool, request, table, .sign = request->signal->inverted ? -1 : 1,
                               .floor_counts = request->profile->method.spot_floor /

@@ -38,7 +38,7 @@ struct pixel_table {
     double noise_percent; /* the residual that temporal noise alone would leave */
 };
 
-struct table_request {
+struct pixel_table_request {
     const struct profile *profile;
     const struct signal *signal;
     const char *colour;
@@ -49,7 +49,7 @@ struct table_request {
 };
 
 /* Refuses a white scene that is dark or clipped. The table belongs to the pool. */
-MUST_CHECK bool pixel_table_build(struct pool *pool, const struct table_request *request,
+MUST_CHECK bool pixel_table_build(struct pool *pool, const struct pixel_table_request *request,
                                   struct pixel_table *table, struct error *error);
 
 /* The effective pixels of a frame, corrected, with listed pixels filled from their neighbours. `out` is made

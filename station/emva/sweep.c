@@ -9,7 +9,6 @@
 #include "measurements/area/area.h"
 #include "measurements/calibration/pixels.h"
 #include "station/sequences/optics.h"
-#include "station/sequences/simulation.h"
 
 struct sweep {
     struct sequence sequence;
@@ -123,7 +122,7 @@ static bool write_descriptor(const struct tester *tester, const struct sweep *sw
     if (!output_open(&output, path, error))
         return false;
     fprintf(output.stream, "%s\nv 4.0\nn %d %d %d\n%s",
-            tester->rig->is_simulated ? SIMULATED_SWEEP_MARK : "# pixgauge",
+            tester->rig->back_end->is_simulated ? SIMULATED_SWEEP_MARK : "# pixgauge",
             tester->rig->signal.bits > 0 ? tester->rig->signal.bits : 16, sweep->format->width,
             sweep->format->height, buffer_text(sweep->lines));
     return output_commit(&output, error);
@@ -146,8 +145,7 @@ bool sweep_record(struct tester_options options, const struct sweep_settings *se
                FAIL(error, "%s holds a sweep already; name another folder", settings->folder)) &&
               folder_create(settings->folder, error) && tester_prepare(tester, 0, error);
     if (ok) {
-        if (tester->rig->is_simulated)
-            simulation_insert_unit(tester, record.serial, &record);
+        tester_load_unit(tester, record.serial, &record);
         unit_run_perform(tester, &record, &no_tables);
         ok = !record.fault && !record.aborted && lines.length > 0;
         error_format(error, "the sweep did not finish: %s",

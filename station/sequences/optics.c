@@ -123,9 +123,9 @@ static double flat_exposure_s(const struct unit_run *run)
                                                                                                    : period_s;
 }
 
-bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error)
+bool optics_make_pixel_tables(struct unit_run *run, double standard_ma, struct error *error)
 {
-    if (!run->tester->schedule.makes_tables || run->ended_because)
+    if (!run->tester->schedule.makes_pixel_tables || run->ended_because)
         return true;
     const int count = run->rig->camera.table_frames;
     const struct light_setting standard = {run->tester->schedule.light.standard_position, standard_ma};
@@ -136,7 +136,7 @@ bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *
                     rig_grab(run->rig, READOUT_NORMAL, &white, error) &&
                     optics_set(run, &run->plan->scenes[SCENE_DARK].setup, standard, error) &&
                     rig_grab(run->rig, READOUT_NORMAL, &dark, error) &&
-                    unit_run_add_table(run, LED_ALL, &dark, &white, error);
+                    unit_run_add_pixel_table(run, LED_ALL, &dark, &white, error);
     burst_free(&white);
     burst_free(&dark);
     return ok;

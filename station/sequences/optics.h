@@ -28,5 +28,5 @@ scene_set optics_black_scenes(const struct tester *tester, scene_set scenes);
 MUST_CHECK bool optics_conclude_servo(struct unit_run *run, int scene, enum servo_outcome outcome,
                                       double current_ma, struct error *error);
 
-/* If tables are wanted, makes them from new frames. It must follow `flat`, whose readout it uses. */
-MUST_CHECK bool optics_make_tables(struct unit_run *run, double standard_ma, struct error *error);
+/* If pixel tables are wanted, makes them from new frames. It must follow `flat`, whose readout it uses. */
+MUST_CHECK bool optics_make_pixel_tables(struct unit_run *run, double standard_ma, struct error *error);

@@ -54,7 +54,7 @@ bool sequence_schedule(struct tester *tester,
 {
     const struct recipe *recipe = tester->recipe;
     struct schedule *schedule = &tester->schedule;
-    schedule->makes_tables = tester->options.tables != NULL;
+    schedule->makes_pixel_tables = tester->options.tables != NULL;
     for (int scene = 0; scene < MAX_SCENES; scene++)
         schedule->temperatures_c[scene] = NAN;
     for (const struct limit_row *row = recipe->limits.rows;
@@ -72,7 +72,7 @@ bool sequence_schedule(struct tester *tester,
         if (!ok && row->required)
             return false;
         schedule->scenes |= ok ? test->scenes : 0;
-        schedule->makes_tables |= (test->flags & TEST_OF_TABLES) != 0;
+        schedule->makes_pixel_tables |= (test->flags & TEST_OF_PIXEL_TABLES) != 0;
         for (int scene = 0; ok && scene < MAX_SCENES; scene++)
             if (!isnan(wanted_c[scene]))
                 schedule->temperatures_c[scene] = wanted_c[scene];

@@ -12,7 +12,7 @@
 struct unit_run;
 
 struct sequence {
-    /* Fills in tester->schedule, and refuses a rig that cannot do what the table requires. */
+    /* Fills in tester->schedule, and refuses a rig that cannot do what the limits require. */
     bool (*plan)(struct tester *tester, struct error *error);
 
     /* Runs with the unit powered. False for a fault or an abort; a bad unit is no failure of the sequence. */
@@ -55,10 +55,10 @@ struct unit_run {
  * results. */
 void unit_run_perform(struct tester *tester, struct record *record, struct pixel_table_set *tables);
 
-/* For a run's kept frames, or its tables. */
+/* For a run's kept frames, or its pixel tables. */
 const char *unit_run_folder_name(struct record *record);
 
-/* For plan(): schedules the scenes of every row of the table. `can_take` vets each; an optional row that the
+/* For plan(): schedules the scenes of every row of the limits. `can_take` vets each; an optional row that the
  * rig cannot serve is left out. */
 MUST_CHECK bool sequence_schedule(struct tester *tester,
                                   bool (*can_take)(struct tester *, int scene, const char *purpose,
@@ -103,6 +103,6 @@ MUST_CHECK bool unit_run_supply_current(struct unit_run *run, struct error *erro
 MUST_CHECK bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, double *measured_c,
                                      struct error *error);
 
-/* Builds one table from fresh frames, and frees them. */
-MUST_CHECK bool unit_run_add_table(struct unit_run *run, enum led colour, const struct burst *dark,
-                                   struct burst *white, struct error *error);
+/* Builds one pixel table from fresh frames, and frees them. */
+MUST_CHECK bool unit_run_add_pixel_table(struct unit_run *run, enum led colour, const struct burst *dark,
+                                         struct burst *white, struct error *error);

@@ -9,7 +9,6 @@
 #include "base/utf8.h"
 #include "fixtures/rigs/power.h"
 #include "station/sequences/sequence.h"
-#include "station/sequences/simulation.h"
 
 static const double reconnect_interval_s = 0.25;
 
@@ -54,11 +53,6 @@ static bool load_recipe(struct tester *tester, struct error *error)
     return tester->recipe != NULL;
 }
 
-static const char *source_of(const struct rig *rig)
-{
-    return rig->is_simulated ? "sim" : "rig";
-}
-
 static const char *typed_text(struct pool *pool, const char *text)
 {
     return utf8_trim(pool_text(pool, text_from_system(pool, text ? text : "")));
@@ -85,7 +79,7 @@ static bool set_up_trust(struct tester *tester, struct error *error)
 {
     const struct tester_options *options = &tester->options;
     struct pool *pool = &tester->pool;
-    struct record like = journal_new_record(&tester->journal, NULL, NULL, source_of(tester->rig));
+    struct record like = journal_new_record(&tester->journal, NULL, NULL, tester->rig->back_end->source);
     recipe_describe(tester->recipe, &like);
     tester->scope = (struct history_scope){.station = pool_text(pool, like.station),
                                            .device = pool_text(pool, like.device),
@@ -103,6 +97,18 @@ static bool set_up_trust(struct tester *tester, struct error *error)
     return (!options->override_by && !options->override_reason) || grant_override(tester, error);
 }
 
+static bool set_up_orders(struct tester *tester, struct error *error)
+{
+    const struct tester_options *options = &tester->options;
+    tester->order = (struct unit_order){
+        .seed = options->seed,
+        .defects = options->defects ? rig_split_list(&tester->pool, options->defects) : NULL,
+        .defect_rate = options->defect_rate,
+        .judged_tests = recipe_judged_tests(&tester->pool, tester->recipe),
+    };
+    return tester->rig->back_end->check_order(tester->rig, &tester->order, error);
+}
+
 static bool set_up(struct tester *tester, struct attendant *attendant, struct error *error)
 {
     const struct tester_options *options = &tester->options;
@@ -110,10 +116,10 @@ static bool set_up(struct tester *tester, struct attendant *attendant, struct er
     if (!open_rig(tester, attendant, error) || !load_recipe(tester, error))
         return false;
     if (!pixel_table_formats_parse(options->calibration.formats, &formats, error) ||
-        !simulation_check(tester, error))
+        !set_up_orders(tester, error))
         return false;
     tester->sequence = options->sequence ? options->sequence : tester->recipe->profile.family->sequence;
-    tester->serial_prefix = record_new_serial_prefix(&tester->pool, tester->rig->is_simulated);
+    tester->serial_prefix = record_new_serial_prefix(&tester->pool, tester->rig->back_end->is_simulated);
     if (!tester->journal.labels.station)
         tester->journal.labels.station = tester->rig->station.name;
     return tester->sequence->plan(tester, error) && set_up_trust(tester, error);
@@ -173,6 +179,19 @@ bool tester_prepare(struct tester *tester, double patience_s, struct error *erro
     return true;
 }
 
+void tester_load_unit(struct tester *tester, const char *serial, struct record *record)
+{
+    const struct back_end *back_end = tester->rig->back_end;
+    struct unit_order order = tester->order;
+    order.serial = serial;
+    order.uuid = record->uuid;
+    order.run = record->run;
+    order.units_before = tester->units_tested;
+    order.is_reference = trust_find_reference(&tester->rules, serial);
+    for (const char *const *defect = back_end->load(tester->rig, &order, &record->pool); *defect; defect++)
+        record_add_detail(record, (struct detail){"condition", back_end->source, "defect", *defect, NAN});
+}
+
 static void list_instruments(const struct rig *rig, struct record *record)
 {
     for (const struct instrument *instrument = rig->instruments; instrument < rig->instruments + ROLE_COUNT;
@@ -212,7 +231,7 @@ static const struct reference_unit *admit(struct tester *tester, struct record *
 struct record tester_test(struct tester *tester, const char *serial, const char *uuid)
 {
     struct rig *rig = tester->rig;
-    struct record record = journal_new_record(&tester->journal, serial, NULL, source_of(rig));
+    struct record record = journal_new_record(&tester->journal, serial, NULL, rig->back_end->source);
     struct error error;
     if (uuid)
         record.uuid = pool_text(&record.pool, uuid);
@@ -223,8 +242,7 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
     if (!tester_prepare(tester, 0, &error))
         record_fault(&record, error.message);
     list_instruments(rig, &record);
-    if (rig->is_simulated)
-        simulation_insert_unit(tester, reference ? reference->serial : serial, &record);
+    tester_load_unit(tester, reference ? reference->serial : serial, &record);
     struct pixel_table_set tables = {0};
     unit_run_perform(tester, &record, &tables);
     if (reference)

@@ -26,7 +26,7 @@ struct tester_options {
 /* What a sequence has settled before the first unit, or remembers from the last. */
 struct schedule {
     scene_set scenes;
-    bool makes_tables;
+    bool makes_pixel_tables;
     double temperatures_c[MAX_SCENES]; /* NAN for whatever it is */
     struct light_path light;
     struct servo_memory {
@@ -52,6 +52,7 @@ struct tester {
     struct history_scope scope;
     struct admission admission;
     const char *serial_prefix;
+    struct unit_order order; /* as far as it is the same for every unit */
 };
 
 /* Loads and checks everything. It makes the rig safe as soon as it knows how, and tells the attendant if it
@@ -64,6 +65,9 @@ void tester_close(struct tester *tester);
 
 /* Makes the rig ready and safe for a unit to go in, waiting up to `patience_s` for an instrument. */
 MUST_CHECK bool tester_prepare(struct tester *tester, double patience_s, struct error *error);
+
+/* Tells the rig's back end which unit is in the socket. tester_test() does this itself. */
+void tester_load_unit(struct tester *tester, const char *serial, struct record *record);
 
 /* One whole run. The rig is safe and the verdict is logged when it returns. A NULL serial is numbered by the
  * log, and a NULL uuid is made. A unit that may not be tested now is an ERROR. The caller frees the record.

@@ -1,6 +1,5 @@
 #include <math.h>
 
-#include "base/clock.h"
 #include "base/file.h"
 #include "base/number.h"
 #include "base/parallel.h"
@@ -37,8 +36,7 @@ static void begin_step(struct unit_run *run, const char *name)
 bool unit_run_step(struct unit_run *run, const char *name, struct error *error)
 {
     begin_step(run, name);
-    if (run->rig->is_simulated)
-        clock_sleep_s(run->rig->sim.step_s);
+    run->rig->back_end->begin_step(run->rig);
     return room_may_continue(&run->rig->room, error);
 }
 
@@ -179,8 +177,8 @@ bool unit_run_temperature(struct unit_run *run, int scene, double *reached_c, do
            rig_read_temperature(run->rig, measured_c, error);
 }
 
-bool unit_run_add_table(struct unit_run *run, enum led colour, const struct burst *dark, struct burst *white,
-                        struct error *error)
+bool unit_run_add_pixel_table(struct unit_run *run, enum led colour, const struct burst *dark,
+                              struct burst *white, struct error *error)
 {
     struct frame_list darks = frame_list_of(dark->frames, dark->count, "dark");
     struct frame_list whites = frame_list_of(white->frames, white->count, "white");
@@ -215,7 +213,7 @@ static bool describe_folder(struct unit_run *run, struct kept_run kept, struct e
         .serial = record->serial,
         .lot = record->lot,
         .mode = record->mode,
-        .simulated = run->rig->is_simulated,
+        .simulated = run->rig->back_end->is_simulated,
         .signal = &run->analysis->signal,
         .readings = buffer_finish(&readings, &record->pool),
         .run = kept,

@@ -1,4 +1,4 @@
-/* The CCD sequence: every scene that the table needs, from the coolest to the hottest. */
+/* The CCD sequence: every scene that the limits need, from the coolest to the hottest. */
 #include "station/families/ccd/sequence.h"
 
 #include <math.h>
@@ -52,9 +52,9 @@ static bool plan_ccd(struct tester *tester, struct error *error)
     struct schedule *schedule = &tester->schedule;
     if (!light_path_read(&schedule->light, tester->rig, error) || !sequence_schedule(tester, can_take, error))
         return false;
-    if (schedule->makes_tables && !can_take(tester, SCENE_FLAT, "the tables", error))
+    if (schedule->makes_pixel_tables && !can_take(tester, SCENE_FLAT, "the tables", error))
         return false;
-    schedule->scenes |= schedule->makes_tables ? SCENE(SCENE_FLAT) : 0;
+    schedule->scenes |= schedule->makes_pixel_tables ? SCENE(SCENE_FLAT) : 0;
     for (int scene = 0; scene < MAX_SCENES; scene++)
         if (schedule->scenes & SCENE(scene))
             schedule->scenes |= SCENE(levelled_on(&tester->recipe->plan, scene)) & ~SCENE(NO_SCENE);
@@ -279,7 +279,7 @@ static bool test_ccd(struct unit_run *run, struct error *error)
              unit_run_step(run, run->plan->scenes[scene].name, error) &&
              (scene == SCENE_STROBE ? take_flash(&ccd, error) : take_steady(&ccd, scene, error)) &&
              unit_run_check_failures(run, error) &&
-             (scene != SCENE_FLAT || optics_make_tables(run, ccd.standard_ma[scene], error));
+             (scene != SCENE_FLAT || optics_make_pixel_tables(run, ccd.standard_ma[scene], error));
     }
     burst_free(&ccd.burst);
     burst_free(&ccd.lag);

@@ -8,7 +8,7 @@
 #include "measurements/conditions.h"
 #include "station/families/cis/led_adjust.h"
 
-enum { TABLE_READS = 4 }; /* each of the board's usual number of lines */
+enum { PIXEL_TABLE_READS = 4 }; /* each of the board's usual number of lines */
 
 static const char *const target_names[] = {[TARGET_WHITE] = "white", [TARGET_MTF] = "mtf"};
 
@@ -47,7 +47,7 @@ static bool wants_adjustment(const struct tester *tester)
     for (int led = 0; led < LED_COUNT; led++)
         if (sequence_wants(tester, &readings_of_on_time[led]))
             return true;
-    return tester->schedule.makes_tables || tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) ||
+    return tester->schedule.makes_pixel_tables || tester->schedule.scenes & ~SCENE(SCENE_CIS_DARK) ||
            sequence_wants(tester, &cis_led_faults);
 }
 
@@ -160,12 +160,12 @@ static void on_times_for(const struct cis_run *cis, const struct scene_setup *se
                          : 0;
 }
 
-static bool read_for_table(struct cis_run *cis, int scene, struct burst *burst, struct error *error)
+static bool read_for_pixel_table(struct cis_run *cis, int scene, struct burst *burst, struct error *error)
 {
     double on_us[LED_COUNT];
     on_times_for(cis, &cis->run->plan->scenes[scene].setup, on_us);
     bool ok = true;
-    for (burst->count = 0; ok && burst->count < TABLE_READS; burst->count++) {
+    for (burst->count = 0; ok && burst->count < PIXEL_TABLE_READS; burst->count++) {
         struct burst lines = {0};
         ok = read_lit(cis->run->rig, on_us, &lines, error);
         burst->frames[burst->count] = lines.frames[0];
@@ -174,19 +174,19 @@ static bool read_for_table(struct cis_run *cis, int scene, struct burst *burst, 
 }
 
 /* A unit whose LEDs have failed gets no tables: it could not light them. */
-static bool make_tables(struct cis_run *cis, struct error *error)
+static bool make_pixel_tables(struct cis_run *cis, struct error *error)
 {
     struct unit_run *run = cis->run;
     struct burst dark = {0};
-    if (!run->tester->schedule.makes_tables || run->ended_because ||
+    if (!run->tester->schedule.makes_pixel_tables || run->ended_because ||
         analysis_reading(run->analysis, &cis_led_faults) > 0)
         return true;
-    bool ok = unit_run_step(run, "tables", error) && read_for_table(cis, SCENE_CIS_DARK, &dark, error);
+    bool ok = unit_run_step(run, "tables", error) && read_for_pixel_table(cis, SCENE_CIS_DARK, &dark, error);
     for (int i = 0; ok && i < run->plan->pixel_table_count; i++) {
         const struct pixel_table_spec *table = &run->plan->pixel_tables[i];
         struct burst white = {0};
-        ok = read_for_table(cis, table->white, &white, error) &&
-             unit_run_add_table(run, table->colour, &dark, &white, error);
+        ok = read_for_pixel_table(cis, table->white, &white, error) &&
+             unit_run_add_pixel_table(run, table->colour, &dark, &white, error);
         burst_free(&white);
     }
     burst_free(&dark);
@@ -266,7 +266,7 @@ static bool test_cis(struct unit_run *run, struct error *error)
            rig_set_board(run->rig, BOARD_CLOCKS, 1, error) &&
            unit_run_temperature(run, SCENE_CIS_DARK, &cis.reached_c, &cis.conditions.temperature_c, error) &&
            (!wants_adjustment(run->tester) || adjust_leds(&cis, error)) &&
-           take_scenes(&cis, TARGET_WHITE, error) && make_tables(&cis, error) &&
+           take_scenes(&cis, TARGET_WHITE, error) && make_pixel_tables(&cis, error) &&
            take_scenes(&cis, TARGET_MTF, error) && (run->ended_because || read_electrical(run, error));
 }
 

@@ -38,7 +38,7 @@ static bool plan_cmos(struct tester *tester, struct error *error)
     /* Each calibration rests on the one before, and all that is lit on flat and dark. */
     if (schedule->scenes & SCENE(SCENE_CHART_CORRECTED))
         schedule->scenes |= SCENE(SCENE_CHART) | SCENE(SCENE_FLAT_BALANCED) | SCENE(SCENE_FLAT_CORRECTED);
-    if (schedule->makes_tables ||
+    if (schedule->makes_pixel_tables ||
         schedule->scenes & ~(SCENE(SCENE_DARK) | SCENE(SCENE_RAMP) | SCENE(SCENE_CMOS_SENSITIVITY)))
         schedule->scenes |= SCENE(SCENE_FLAT);
     if (schedule->scenes & ~SCENE(SCENE_RAMP))
@@ -233,7 +233,7 @@ static bool take_scenes(struct camera_run *camera, struct error *error)
         if (!(step->take ? step->take(camera, error) : take_plainly(camera, scene, error)) ||
             !unit_run_check_failures(run, error))
             return false;
-        if (scene == SCENE_FLAT && !optics_make_tables(run, camera->standard_ma, error))
+        if (scene == SCENE_FLAT && !optics_make_pixel_tables(run, camera->standard_ma, error))
             return false;
     }
     return true;
