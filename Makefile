@@ -19,7 +19,7 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -iquote . -ffp-contract=off -fno-math-errno -
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed
 LINK_PROGRAM = $(LINK) -Wl,--dynamic-list=$(BUILD)/exports -o $@ $(filter %.o,$^) $(LIBS)
-LIBS := -lsqlite3 -lcsv -linih -ljansson -lxxhash -lmd -lutf8proc -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
+LIBS := -lsqlite3 -lcsv -ljansson -lxxhash -lmd -lutf8proc -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
 
 LIBS_tiff := -ltiff -lm
 LIBS_http := -lmicrohttpd

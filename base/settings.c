@@ -1,6 +1,6 @@
 #include "base/settings.h"
 
-#include <ini.h>
+#include <ctype.h>
 #include <string.h>
 
 #include "base/bounds.h"
@@ -9,59 +9,47 @@
 #include "base/text.h"
 #include "base/utf8.h"
 
-struct line_feeder {
-    struct ini *ini;
-    char *rest;
-    int line;
-    const char *section;
-    bool too_long;
-};
-
 static const char *trimmed_copy(struct pool *pool, const char *text, size_t length)
 {
     return utf8_trim(pool_span(pool, text, length));
 }
 
-/* Feeds inih, and sees what it does not report: line numbers, empty sections and overlong lines. */
-static char *feed_line(char *out, int size, void *context)
+/* Up to the first of `stops`, or to a remark: a ";" after a blank. */
+static size_t span_until(const char *text, const char *stops)
 {
-    struct line_feeder *feeder = context;
-    char *line = text_next_line(&feeder->rest);
-    if (!line)
-        return NULL;
-    feeder->line++;
-    line = utf8_trim(line); /* an indented line would continue the one above */
-    const bool is_title = !feeder->section && *line != '[' && !strchr(line, '=');
-    if (is_title || *line == ';' || *line == '#' || strncmp(line, "```", 3) == 0)
-        *line = '\0';
-    const size_t length = strlen(line);
-    if (length + 2 > (size_t)size) {
-        feeder->too_long = true;
-        return NULL;
-    }
-    if (*line == '[' && strchr(line, ']')) {
-        struct ini *ini = feeder->ini;
-        feeder->section = trimmed_copy(ini->pool, line + 1, strcspn(line + 1, "]"));
-        *POOL_APPEND(ini->pool, ini->entries, ini->entry_count) =
-            (struct ini_entry){.line = feeder->line, .section = feeder->section, .value = ""};
-    }
-    return memcpy(out, line, length + 1);
+    size_t length = 0;
+    while (text[length] && !strchr(stops, text[length]) &&
+           !(text[length] == ';' && length > 0 && isspace((unsigned char)text[length - 1])))
+        length++;
+    return length;
 }
 
-static int take_pair(void *context, const char *section, const char *key, const char *value)
+/* Adds "[section]", or "key = value" below one. False if the line is neither. */
+static bool add_entry(struct ini *ini, const char *line, int number)
 {
-    struct line_feeder *feeder = context;
-    struct ini *ini = feeder->ini;
-    (void)section; /* inih cuts a long name short */
-    if (!feeder->section)
-        return 0;
-    *POOL_APPEND(ini->pool, ini->entries, ini->entry_count) = (struct ini_entry){
-        .line = feeder->line,
-        .section = feeder->section,
-        .key = trimmed_copy(ini->pool, key, strlen(key)),
-        .value = trimmed_copy(ini->pool, value, *value == ';' ? 0 : strlen(value)),
-    };
-    return 1;
+    struct ini_entry entry = {.line = number, .value = ""};
+    if (*line == '[') {
+        const size_t length = span_until(line + 1, "]");
+        if (line[1 + length] != ']')
+            return false;
+        entry.section = trimmed_copy(ini->pool, line + 1, length);
+    } else {
+        const size_t length = span_until(line, "=:");
+        if (ini->entry_count == 0 || (line[length] != '=' && line[length] != ':'))
+            return false;
+        const char *value = line + length + 1;
+        entry.section = ini->entries[ini->entry_count - 1].section;
+        entry.key = trimmed_copy(ini->pool, line, length);
+        entry.value = trimmed_copy(ini->pool, value, *value == ';' ? 0 : span_until(value, ""));
+    }
+    *POOL_APPEND(ini->pool, ini->entries, ini->entry_count) = entry;
+    return true;
+}
+
+static bool says_nothing(const struct ini *ini, const char *line)
+{
+    const bool is_title = ini->entry_count == 0 && *line != '[' && !strchr(line, '=');
+    return is_title || !*line || *line == ';' || *line == '#' || strncmp(line, "```", 3) == 0;
 }
 
 static bool check_repeats(const struct ini *ini, struct error *error)
@@ -83,17 +71,18 @@ bool ini_from_text(struct pool *pool, const char *origin, const char *text, stru
                    struct error *error)
 {
     *ini = (struct ini){.pool = pool, .origin = pool_text(pool, origin)};
-    struct line_feeder feeder = {.ini = ini, .rest = pool_text(pool, text)};
-    ini_max_line = MAX_INI_LINE_BYTES;
-    ini_initial_alloc = MAX_INI_LINE_BYTES;
-    const int bad_line = ini_parse_stream(feed_line, &feeder, take_pair, &feeder);
-    if (bad_line < 0)
-        memory_exhausted();
-    if (bad_line > 0)
-        return FAIL(error, "%s:%d: expected a [section], or key = value below one", origin, bad_line);
-    if (feeder.too_long)
-        return FAIL(error, "%s:%d: the line is longer than %d bytes; shorten it", origin, feeder.line,
-                    MAX_INI_LINE_BYTES - 2);
+    char *rest = pool_text(pool, text);
+    int number = 1;
+    for (char *line = text_next_line(&rest); line; line = text_next_line(&rest), number++) {
+        line = utf8_trim(line);
+        if (says_nothing(ini, line))
+            continue;
+        if (strlen(line) > MAX_INI_LINE_BYTES - 2)
+            return FAIL(error, "%s:%d: the line is longer than %d bytes; shorten it", origin, number,
+                        MAX_INI_LINE_BYTES - 2);
+        if (!add_entry(ini, line, number))
+            return FAIL(error, "%s:%d: expected a [section], or key = value below one", origin, number);
+    }
     return check_repeats(ini, error);
 }
 

@@ -20,7 +20,7 @@ struct ini {
     size_t entry_count;
 };
 
-/* `text` comes from base/text.h. Main thread only: inih keeps its options in globals. */
+/* `text` comes from base/text.h. */
 MUST_CHECK bool ini_from_text(struct pool *pool, const char *origin, const char *text, struct ini *ini,
                               struct error *error);
 MUST_CHECK bool ini_from_file(struct pool *pool, const char *path, struct ini *ini, struct error *error);

@@ -4,7 +4,7 @@ set -eu
 
 packages_for() {
     case $1 in
-    build) echo gcc libc6-dev make pkg-config libsqlite3-dev libcsv-dev libinih-dev libjansson-dev libxxhash-dev \
+    build) echo gcc libc6-dev make pkg-config libsqlite3-dev libcsv-dev libjansson-dev libxxhash-dev \
         libgsl-dev libpng-dev libtiff-dev libcfitsio-dev libserialport-dev libaravis-dev libusb-1.0-0-dev \
         zlib1g-dev libmd-dev libmicrohttpd-dev libpq-dev libutf8proc-dev ;;
     test)
