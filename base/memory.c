@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -11,8 +12,34 @@ struct pool_block {
     max_align_t bytes[];
 };
 
+/* The thread's innermost attempt. Allocation is everywhere, so it cannot be passed down. In any other
+ * model the loader would allocate it on first use, and abort if it could not. */
+// NOLINTNEXTLINE(cppcoreguidelines-avoid-non-const-global-variables)
+static _Thread_local jmp_buf *way_out __attribute__((tls_model("initial-exec")));
+
+bool memory_attempt(void (*work)(void *context), void *context)
+{
+    jmp_buf *const outer = way_out;
+    jmp_buf here;
+    if (setjmp(here)) {
+        way_out = outer;
+        return false;
+    }
+    way_out = &here;
+    work(context);
+    way_out = outer;
+    return true;
+}
+
+bool memory_is_in_attempt(void)
+{
+    return way_out != NULL;
+}
+
 void memory_exhausted(void)
 {
+    if (way_out)
+        longjmp(*way_out, 1);
     fputs("pixgauge: out of memory; close other programs and try again\n", stderr);
     exit(2);
 }

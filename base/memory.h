@@ -1,5 +1,5 @@
 /* Allocation. Nothing here returns NULL: with no memory left the program says so and exits with
- * status 2, through the exit handlers that make the rig safe. */
+ * status 2, through the exit handlers that make the rig safe. Only memory_attempt() changes that. */
 #pragma once
 
 #include <stddef.h>
@@ -9,6 +9,15 @@
 #define NEVER_NULL __attribute__((returns_nonnull))
 
 __attribute__((noreturn)) void memory_exhausted(void);
+
+/* Calls work(context). If memory runs out on this thread meanwhile, the work is abandoned where it stands and
+ * this gives false. What it had allocated or opened is lost, and what it was changing cannot be trusted. So
+ * code that allocates while it holds a lock, or inside another library's callback, makes an attempt of its
+ * own. */
+MUST_CHECK bool memory_attempt(void (*work)(void *context), void *context);
+
+/* Whether this thread is inside one. */
+bool memory_is_in_attempt(void);
 
 /* Zeroed; release with free(). */
 NEVER_NULL void *memory_zeroed(size_t count, size_t size);

@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Calls job(context, i) for each i below `count`, starting them in order, and returns when all are done. */
+/* Calls job(context, i) for each i below `count`, starting them in order, and returns when all are done. The
+ * jobs have the caller's locale, and are inside its memory_attempt(). */
 void parallel_for(size_t count, void (*job)(void *context, size_t index), void *context);
 
 /* pthread_create() with signals blocked, so that they reach the thread that is waiting for them. */

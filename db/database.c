@@ -211,20 +211,48 @@ static bool open_and_read_version(struct database *database, int64_t *version, s
     return database_execute(database, "PRAGMA synchronous = FULL", error);
 }
 
+struct connecting {
+    struct database *database;
+    struct error *error;
+    int lock;
+    bool ok;
+};
+
+static void connect_under_lock(void *argument)
+{
+    struct connecting *job = argument;
+    struct database *database = job->database;
+    int64_t version = 0;
+    job->ok = open_and_read_version(database, &version, job->error);
+    if (job->ok && migration(version + 1)) {
+        if (version > 0)
+            moved_unlock_folder(&job->lock); /* its files are open, and this may take long */
+        job->ok = bring_up_to_date(database, job->error);
+    }
+    if (job->ok && database->access == DATABASE_APPEND)
+        moved_start_watching(database);
+}
+
+/* A process that outlives running out of memory must not be left holding locks that other stations wait for.
+ */
 bool database_connect(struct database *database, struct error *error)
 {
-    int64_t version = 0;
-    int lock = moved_lock_folder(&database->pool, database->path);
-    bool ok = open_and_read_version(database, &version, error);
-    if (ok && migration(version + 1)) {
-        if (version > 0)
-            moved_unlock_folder(&lock); /* its files are open, and this may take long */
-        ok = bring_up_to_date(database, error);
+    struct connecting job = {
+        .database = database, .error = error, .lock = moved_lock_folder(&database->pool, database->path)};
+    const bool had_memory = memory_attempt(connect_under_lock, &job);
+    moved_unlock_folder(&job.lock);
+    if (!had_memory) {
+        database_abandon(database);
+        memory_exhausted();
     }
-    if (ok && database->access == DATABASE_APPEND)
-        moved_start_watching(database);
-    moved_unlock_folder(&lock);
-    return ok;
+    return job.ok;
+}
+
+void database_abandon(struct database *database)
+{
+    if (database->sqlite && !sqlite3_get_autocommit(database->sqlite))
+        sqlite3_exec(database->sqlite, "ROLLBACK", NULL, NULL, NULL);
+    database_disconnect(database);
 }
 
 void database_disconnect(struct database *database)

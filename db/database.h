@@ -10,6 +10,9 @@ const char *database_path(const char *path);
 MUST_CHECK struct database *database_open(const char *path, enum database_access access, struct error *error);
 void database_close(struct database *database);
 
+/* For work that was cut off by running out of memory: undoes its transaction and lets go of the file. */
+void database_abandon(struct database *database);
+
 /* For db/moved.c: the two halves of opening it again. */
 MUST_CHECK bool database_connect(struct database *database, struct error *error);
 void database_disconnect(struct database *database);

@@ -47,15 +47,27 @@ bool serials_match(const char *a, const char *b, bool case_matters)
     return match;
 }
 
+struct normalising {
+    struct pool pool;
+    const char *serial;
+    bool folds_case;
+};
+
+static void normalise(void *argument)
+{
+    struct normalising *job = argument;
+    job->serial = normalised(&job->pool, job->serial, job->folds_case);
+}
+
+/* SQLite must be left by returning, even when memory runs out. */
 static void give_normalised(sqlite3_context *context, sqlite3_value *value, bool folds_case)
 {
-    struct pool pool = {0};
-    const char *serial = (const char *)sqlite3_value_text(value);
-    if (serial)
-        sqlite3_result_text(context, normalised(&pool, serial, folds_case), -1, SQLITE_TRANSIENT);
+    struct normalising job = {.serial = (const char *)sqlite3_value_text(value), .folds_case = folds_case};
+    if (job.serial && memory_attempt(normalise, &job))
+        sqlite3_result_text(context, job.serial, -1, SQLITE_TRANSIENT);
     else if (sqlite3_value_type(value) != SQLITE_NULL)
         sqlite3_result_error_nomem(context);
-    pool_free(&pool);
+    pool_free(&job.pool);
 }
 
 static void sql_serial_form(sqlite3_context *context, int count, sqlite3_value **values)
