@@ -110,8 +110,11 @@ static struct surface solve(struct equations *equations)
         equations->matrix[a * count + a] += 1e-6; /* a term that no point settles comes out as 0 */
     gsl_matrix_view matrix = gsl_matrix_view_array(equations->matrix, count, count);
     gsl_vector_view solution = gsl_vector_view_array(equations->right, count);
-    gsl_linalg_cholesky_decomp1(&matrix.matrix);
-    gsl_linalg_cholesky_svx(&matrix.matrix, &solution.vector);
+    /* The pivoted form, since the plain one calls GSL's error handler if rounding leaves a pivot below 0. */
+    size_t order[COUNT_OF(equations->terms)];
+    gsl_permutation pivots = {count, order};
+    gsl_linalg_pcholesky_decomp(&matrix.matrix, &pivots);
+    gsl_linalg_pcholesky_svx(&matrix.matrix, &pivots, &solution.vector);
     struct surface surface = {0};
     for (int a = 0; a < count; a++)
         surface.coefficients[equations->terms[a].of_y][equations->terms[a].of_x] = equations->right[a];

@@ -1,6 +1,5 @@
 #include "measurements/cmos/colour.h"
 
-#include <gsl/gsl_multifit.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -56,29 +55,25 @@ static double grey_gain(double levels[PATCHES][3], int colour)
 /* With the green coefficient at 1 less the others, the row sums to 1 and two unknowns are left. */
 static void fit_row(double levels[PATCHES][3], int output, double row[3])
 {
-    double design[PATCHES][2];
-    double observed[PATCHES];
-    double solution[2] = {0};
-    double covariance[2][2];
-    double residual = 0;
+    struct {
+        double red_red, red_blue, blue_blue, red_wanted, blue_wanted;
+    } sum = {0};
     for (int patch = 0; patch < PATCHES; patch++) {
-        design[patch][0] = levels[patch][COMPONENT_R] - levels[patch][COMPONENT_G];
-        design[patch][1] = levels[patch][COMPONENT_B] - levels[patch][COMPONENT_G];
-        observed[patch] = reference(patch, output) - levels[patch][COMPONENT_G];
+        const double red = levels[patch][COMPONENT_R] - levels[patch][COMPONENT_G];
+        const double blue = levels[patch][COMPONENT_B] - levels[patch][COMPONENT_G];
+        const double wanted = reference(patch, output) - levels[patch][COMPONENT_G];
+        sum.red_red += red * red;
+        sum.red_blue += red * blue;
+        sum.blue_blue += blue * blue;
+        sum.red_wanted += red * wanted;
+        sum.blue_wanted += blue * wanted;
     }
-    gsl_matrix_view design_view = gsl_matrix_view_array(&design[0][0], PATCHES, 2);
-    gsl_matrix_view covariance_view = gsl_matrix_view_array(&covariance[0][0], 2, 2);
-    gsl_vector_view observed_view = gsl_vector_view_array(observed, PATCHES);
-    gsl_vector_view solution_view = gsl_vector_view_array(solution, 2);
-    gsl_multifit_linear_workspace *workspace = gsl_multifit_linear_alloc(PATCHES, 2);
-    if (!workspace)
-        memory_exhausted();
-    gsl_multifit_linear(&design_view.matrix, &observed_view.vector, &solution_view.vector,
-                        &covariance_view.matrix, &residual, workspace);
-    gsl_multifit_linear_free(workspace);
-    row[COMPONENT_R] = solution[0];
-    row[COMPONENT_G] = 1 - solution[0] - solution[1];
-    row[COMPONENT_B] = solution[1];
+    /* Least squares. A chart that shows no colour settles neither unknown. */
+    const double determinant = sum.red_red * sum.blue_blue - sum.red_blue * sum.red_blue;
+    const double scale = determinant > 1e-12 * sum.red_red * sum.blue_blue ? 1 / determinant : 0;
+    row[COMPONENT_R] = (sum.blue_blue * sum.red_wanted - sum.red_blue * sum.blue_wanted) * scale;
+    row[COMPONENT_B] = (sum.red_red * sum.blue_wanted - sum.red_blue * sum.red_wanted) * scale;
+    row[COMPONENT_G] = 1 - row[COMPONENT_R] - row[COMPONENT_B];
 }
 
 bool cmos_fit_colour_matrix(const struct analysis *analysis, struct colour_matrix *matrix,
