@@ -1,5 +1,6 @@
 #include "base/json.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,15 @@ void json_start(void)
 static json_t *made(json_t *value)
 {
     if (!value)
+        memory_exhausted();
+    return value;
+}
+
+json_t *json_parse(const char *text)
+{
+    errno = 0;
+    json_t *value = json_loads(text, 0, NULL);
+    if (errno == ENOMEM) /* Jansson may have dropped a character, and gone on */
         memory_exhausted();
     return value;
 }
@@ -97,13 +107,20 @@ static char *with_shortest_numbers(struct pool *pool, const char *dumped)
     return buffer_finish(&text, pool);
 }
 
+static int add_piece(const char *piece, size_t length, void *text)
+{
+    buffer_add(text, piece, length);
+    return 0;
+}
+
+/* Not json_dumps(), which writes a broken key when an allocation fails, and reports success. */
 char *json_finish(struct pool *pool, json_t *object, size_t flags)
 {
-    char *dumped = json_dumps(object, flags);
-    if (!dumped)
+    struct buffer dumped = {0};
+    if (json_dump_callback(object, add_piece, &dumped, flags) != 0)
         memory_exhausted();
-    char *text = with_shortest_numbers(pool, dumped);
-    free(dumped);
+    char *text = with_shortest_numbers(pool, buffer_text(&dumped));
+    buffer_free(&dumped);
     json_decref(object);
     return text;
 }

@@ -6,9 +6,11 @@
 
 #include "base/memory.h"
 
-/* Call it first. Left to itself, Jansson writes a broken key when an allocation fails, and reports success.
- */
+/* For a program, which has the whole process: Jansson then runs out of memory as everything else does. */
 void json_start(void);
+
+/* NULL if it is no JSON. */
+json_t *json_parse(const char *text);
 
 /* An empty object or list. */
 json_t *json_new_object(void);

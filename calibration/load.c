@@ -58,7 +58,7 @@ static const char *read_listed(const struct loader *loader, const char *name, si
 
 static bool parse_manifest(struct pixel_table_set *set, const char *text, struct error *error)
 {
-    set->description = json_loads(text, 0, NULL);
+    set->description = json_parse(text);
     const char *format = json_string_value(json_object_get(set->description, "format"));
     const char *checksum = json_string_value(json_object_get(set->description, "xxh3"));
     const char *last_key = strstr(text, "\n  \"xxh3\"");
