@@ -16,7 +16,8 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wstrict-p
 	-Wcast-qual -Wundef -Wvla -Wwrite-strings -Wno-missing-field-initializers -Wno-sign-conversion $(WERROR)
 # Without fused multiply-add, every processor gives the same numbers.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -iquote . -ffp-contract=off -fno-math-errno -pthread
-COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -MMD -MP
+# The program and the shared library are made of the same objects.
+COMPILE = $(CC) $(LANGUAGE) -fPIC -fno-semantic-interposition $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(EXTRA_FLAGS) -MMD -MP
 LINK = $(CC) $(CFLAGS) $(LDFLAGS) -pthread -Wl,--as-needed
 LINK_PROGRAM = $(LINK) -Wl,--dynamic-list=$(BUILD)/exports -o $@ $(filter %.o,$^) $(LIBS)
 LIBS := -lsqlite3 -lcsv -ljansson -lxxhash -lmd -lutf8proc -lpng -lz -lgsl -lgslcblas -lserialport -lm -ldl
@@ -59,7 +60,7 @@ $(BUILD)/objects/%.o: %.c Makefile
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
 
-$(BUILD)/objects/%_module.o: EXTRA_FLAGS += -fPIC $(MODULE_FLAGS)
+$(BUILD)/objects/%_module.o: EXTRA_FLAGS += $(MODULE_FLAGS)
 $(BUILD)/objects/measurements/kernels/%.o $(BUILD)/objects/measurements/soundness/%.o $(BUILD)/objects/measurements/blinks.o $(BUILD)/objects/measurements/area/outline.o \
 	$(BUILD)/objects/measurements/emva/%.o $(BUILD)/objects/fixtures/sim/%.o: EXTRA_FLAGS += -O3
 $(BUILD)/objects/measurements/kernels/avx2.o: EXTRA_FLAGS += $(AVX2_FLAG)
@@ -79,6 +80,6 @@ demo:
 clean:
 	rm -rf $(BUILD)
 
-include tests/tests.mk packaging/packaging.mk
+include tests/tests.mk packaging/packaging.mk library/library.mk
 
 -include $(shell find $(BUILD)/objects -name '*.d' 2>/dev/null)
