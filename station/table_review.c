@@ -1,8 +1,11 @@
 #include "station/table_review.h"
 
+#include <gsl/gsl_statistics.h>
 #include <math.h>
 
 #include "base/parallel.h"
+
+enum { DARK_SAMPLES = 4093 }; /* a prime, so that they fall in every plane */
 
 struct witnesses {
     const struct inspection *inspection;
@@ -10,13 +13,17 @@ struct witnesses {
     int scenes[MAX_SCENES];
 };
 
-static double mean_dark_counts(const struct pixel_table *table)
+/* No brighter than the dark scene, however many hot pixels that has. The tables do not rest on a stated
+ * black, so one that is brighter is no cause to refuse them. */
+static double black_counts_of(const struct signal *signal, const struct pixel_table *table)
 {
+    double (*darker)(double, double) = signal->inverted ? fmax : fmin;
     const size_t pixels = (size_t)table->width * table->height;
-    double sum = 0;
-    for (size_t i = 0; i < pixels; i++)
-        sum += table->dark[i];
-    return sum / (double)pixels;
+    double samples[DARK_SAMPLES];
+    for (size_t i = 0; i < DARK_SAMPLES; i++)
+        samples[i] = table->dark[i * pixels / DARK_SAMPLES];
+    const double mean = gsl_stats_mean(samples, 1, DARK_SAMPLES);
+    return darker(signal->black_counts, darker(mean, gsl_stats_median(samples, 1, DARK_SAMPLES)));
 }
 
 /* The tables' own scenes have been read already, and any other that cannot be read is just no witness. */
@@ -62,8 +69,7 @@ bool table_review(const struct inspection *inspection, scene_set used, const str
                   struct error *error)
 {
     struct signal signal = inspection->capture.signal;
-    /* The tables do not rest on a stated black, so one that is too bright is no cause to refuse them. */
-    signal.black_counts = (signal.inverted ? fmax : fmin)(signal.black_counts, mean_dark_counts(table));
+    signal.black_counts = black_counts_of(&signal, table);
     if (isnan(signal.dref_counts))
         signal.dref_counts = 0;
     struct analysis *analysis = analysis_create(&inspection->recipe->plan, &signal);

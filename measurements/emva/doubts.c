@@ -105,11 +105,12 @@ static void doubt_darks(struct pool *pool, struct emva *emva)
 void emva_withhold_impossible(struct pool *pool, struct emva *emva)
 {
     const double efficiency_percent = emva->values[EMVA_QE];
-    withhold(emva, ALL_VALUES & ~VALUE(SIGMA_Y_DARK), emva_find_mosaic(pool, emva));
+    const char *mosaic = emva_find_mosaic(pool, emva);
+    withhold(emva, ALL_VALUES & ~VALUE(SIGMA_Y_DARK), mosaic);
     doubt_images(emva);
     withhold(emva, ALL_VALUES, find_odd_point(pool, emva));
     withhold(emva, ALL_VALUES & ~(OF_PRNU | VALUE(SIGMA_Y_DARK)), emva_find_spike(pool, emva));
-    emva->shortfall = emva_find_shortfall(pool, emva);
+    emva->shortfall = mosaic ? NULL : emva_find_shortfall(pool, emva);
     withhold(emva, OF_PRNU, emva_find_full_stack(pool, emva));
     if (efficiency_percent > 100)
         withhold(emva, OF_PHOTONS,

@@ -64,7 +64,7 @@ def test_flicker_on_a_partly_saturated_pair_is_no_change_of_colour(pixgauge):
     def flicker(image, photons, index):
         if photons == 17000:
             image[:, 0::2] = 3400 + (image[:, 0::2] - image[:, 0::2].mean())
-            image[:, 1::2] *= 1 - 0.03 * index
+            image[:, 1::2] *= 1 - 0.06 * index
     run = judge(pixgauge, flicker, limits="test,min,max,unit\nK,0.36,0.44,DN/e-\n")
     assert run["verdict"] == "PASS", run["results"][0]
 

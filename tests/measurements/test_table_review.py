@@ -44,9 +44,10 @@ def test_calibrate_asks_for_no_level_temperature_or_other_scene(pixgauge, unit):
 def test_a_camera_with_no_black_to_measure_from(pixgauge, leak, flat_times, words):
     folder = write_camera(pixgauge, "table_residual,,9,%", signal={"black_counts": None})
     gains = np.random.default_rng(9).normal(1, 0.015, (96, 128))
+    hot = 9000 * (np.random.default_rng(8).random(gains.shape) < 0.003) * (flat_times == 1)
     for i in range(2):
-        write_pgm(folder / f"dark_{i}.pgm", scene(0, i) + leak * gains)
-        write_pgm(folder / f"flat_{i}.pgm", np.rint(scene(0, 2 + i) + 1500 * gains) * flat_times)
+        write_pgm(folder / f"dark_{i}.pgm", scene(0, i) + hot + leak * gains)
+        write_pgm(folder / f"flat_{i}.pgm", np.rint(scene(0, 2 + i) + hot + 1500 * gains) * flat_times)
     assert (words or "") in pixgauge("calibrate", folder, "--out", "tables", status=2 if words else 0).stderr
 
 
