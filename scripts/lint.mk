@@ -5,7 +5,8 @@ C_FILES := $(sort $(shell find $(CHECKED_FOLDERS) tests -name '*.[ch]' ! -path '
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 SCRIPTS := .ci/run $(wildcard scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh)
 
-.PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes lint-engine
+.PHONY: lint format lint-format lint-tidy lint-cppcheck lint-warnings lint-scripts lint-includes lint-engine \
+	lint-cycles
 
 lint:
 	@scripts/need.sh build test lint
@@ -34,10 +35,14 @@ lint-cppcheck:
 
 # The tests build with the default compiler, so this takes the other.
 lint-warnings:
-	$(MAKE) all lint-engine BUILD=$(BUILD)/clang CC=clang CFLAGS=-O1 WERROR=-Werror
+	$(MAKE) all lint-engine lint-cycles BUILD=$(BUILD)/clang CC=clang CFLAGS=-O1 WERROR=-Werror
 
 lint-engine: $(call object,$(filter-out cli/% tests/% examples/%,$(filter %.c,$(C_FILES))))
 	@scripts/check-engine.sh $^
+
+ACYCLIC := devices/% measurements/% fixtures/sim/% station/families/% station/sequences/%
+lint-cycles: $(call object,$(filter $(ACYCLIC),$(ALL_SOURCES)))
+	@scripts/check-cycles.sh $^
 
 lint-tidy: $(TIDY_STAMPS)
 
