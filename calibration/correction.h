@@ -6,9 +6,8 @@
 struct correction_request {
     const char *colour;          /* which of a line sensor's tables; NULL if there is only one */
     const char *device, *serial; /* tables for any other are refused; either may be NULL */
-    int raw_type; /* of a file without a header, as an enum raw_type; 0 or less for that of its capture or the
-                     tables */
-    enum sample_type type; /* of the result */
+    int raw_type;                /* an enum raw_type; 0 or less for that of the capture or the tables */
+    enum sample_type type;       /* of the result */
 };
 
 /* `corrected` and `clamped` are as for pixel_table_apply(). Call frame_free() whatever the outcome. */

@@ -22,9 +22,9 @@
         MODE_OPTION_AT(type, tester.mode), LIMITS_OPTION_AT(type, tester.limits), \
         LABEL_OPTIONS(type, tester.labels), DB_OPTION_AT(type, tester.db), \
         {TEXT_OPTION("keep", type, tester.keep), "DIR", "leave a capture folder there for each run"}, \
-        {TEXT_OPTION("calibrate", type, tester.tables), "DIR", \
+        {TEXT_OPTION("calibrate", type, tester.pixel_tables_folder), "DIR", \
          "make each unit's tables too, in a folder there"}, \
-        PIXEL_TABLE_OPTIONS(type, tester.calibration), \
+        PIXEL_TABLE_OPTIONS(type, tester.pixel_tables), \
         {FLAG_OPTION("stop-on-fail", type, tester.stop_on_fail), NULL, \
          "end a unit's run at its first failure"}, \
         {FLAG_OPTION("study", type, tester.is_study), NULL, \

@@ -34,9 +34,9 @@ static int count_table(struct lot *lot, const struct lot_run *run, const char *o
              labels_equal(lot->tables[index].mode, run->mode)))
         index++;
     if (index == lot->table_count)
-        *POOL_APPEND(&lot->pool, lot->tables, lot->table_count) =
-            (struct lot_table){.device = run->device, .mode = run->mode, .hash = pool_text(&lot->pool, hash)};
-    struct lot_table *table = &lot->tables[index];
+        *POOL_APPEND(&lot->pool, lot->tables, lot->table_count) = (struct lot_limit_table){
+            .device = run->device, .mode = run->mode, .hash = pool_text(&lot->pool, hash)};
+    struct lot_limit_table *table = &lot->tables[index];
     if (!table->origin)
         table->origin = pool_text(&lot->pool, origin);
     table->has_other_names |= origin && !labels_equal(table->origin, origin);
@@ -47,8 +47,8 @@ static int count_table(struct lot *lot, const struct lot_run *run, const char *o
 
 static bool tables_changed(const struct lot *lot)
 {
-    for (const struct lot_table *a = lot->tables; a < lot->tables + lot->table_count; a++)
-        for (const struct lot_table *b = lot->tables; b < a; b++)
+    for (const struct lot_limit_table *a = lot->tables; a < lot->tables + lot->table_count; a++)
+        for (const struct lot_limit_table *b = lot->tables; b < a; b++)
             if (a->gave_verdicts && b->gave_verdicts && a->device == b->device &&
                 labels_equal(a->mode, b->mode))
                 return true;

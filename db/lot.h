@@ -29,7 +29,7 @@ struct lot_unit {
 };
 
 /* A limit table's text, as the runs of one part and mode used it. */
-struct lot_table {
+struct lot_limit_table {
     const char *device, *mode;
     const char *hash;   /* NULL for none */
     const char *origin; /* NULL if the log does not say */
@@ -60,7 +60,7 @@ struct lot {
     size_t unit_count, first_passes, final_passes, retested_units;
     struct lot_unit *unjudged; /* by lot_compare_units() */
     size_t unjudged_units;
-    struct lot_table *tables;
+    struct lot_limit_table *tables;
     size_t table_count;
     bool tables_changed;             /* one part and mode had verdicts under several */
     size_t passed_under_other_table; /* units that failed under one, and finally passed under another */

@@ -86,8 +86,8 @@ static void print_remarks(const struct terminal *terminal, const struct lot_summ
                           struct pool *pool)
 {
     const struct lot *lot = &summary->lot;
-    for (const struct lot_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
-        terminal_format(terminal, INK_PLAIN, "Limits: %s%s", lot_table_title(pool, table),
+    for (const struct lot_limit_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
+        terminal_format(terminal, INK_PLAIN, "Limits: %s%s", lot_limit_table_title(pool, table),
                         lot->table_count > 1 ? pool_format(pool, ", in %zu of the runs", table->runs) : "");
         fputc('\n', terminal->stream);
     }
@@ -193,7 +193,7 @@ static json_t *json_of_inspection(const struct lot_summary *summary)
 static json_t *json_of_tables(const struct lot *lot)
 {
     json_t *tables = json_new_list();
-    for (const struct lot_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
+    for (const struct lot_limit_table *table = lot->tables; table < lot->tables + lot->table_count; table++) {
         json_t *object = json_new_object();
         json_put_text(object, "limits_origin", table->origin);
         json_put_text(object, "limits_hash", table->hash);

@@ -6,7 +6,7 @@
 
 enum { NAMED_UNITS = 20 };
 
-const char *lot_table_title(struct pool *pool, const struct lot_table *table)
+const char *lot_limit_table_title(struct pool *pool, const struct lot_limit_table *table)
 {
     if (!table->hash)
         return "none";

@@ -15,4 +15,4 @@ struct lot_warnings lot_warnings_of(struct lot *lot);
 struct lot_warnings lot_limit_warnings(struct lot *lot);
 
 /* Its origin, and enough of its hash to find it in the `documents` view. */
-const char *lot_table_title(struct pool *pool, const struct lot_table *table);
+const char *lot_limit_table_title(struct pool *pool, const struct lot_limit_table *table);

@@ -45,7 +45,7 @@ static bool check_part(const struct options *options, const char *rig, struct at
                                            .mode = options->mode,
                                            .limits = options->limits,
                                            .defect_rate = NAN,
-                                           .calibration.target = NAN,
+                                           .pixel_tables.target = NAN,
                                            .only_checks = true};
     struct error error;
     struct tester *tester = tester_open(&request, attendant, &error);

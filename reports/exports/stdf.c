@@ -115,8 +115,8 @@ static void write_opening(struct stdf *stdf, const struct lot *lot, const struct
     buffer_add_text(&stdf->record, "  ");              /* RTST_COD, PROT_COD */
     put_whole(stdf, 2, UINT16_MAX);                    /* BURN_TIM */
     put_whole(stdf, 1, ' ');                           /* CMOD_COD */
-    const struct lot_table several = {.origin = lot->table_count ? "several tables" : NULL};
-    const struct lot_table *table = lot->table_count == 1 ? lot->tables : &several;
+    const struct lot_limit_table several = {.origin = lot->table_count ? "several tables" : NULL};
+    const struct lot_limit_table *table = lot->table_count == 1 ? lot->tables : &several;
     const char *const texts[MIR_TEXTS] = {
         lot->filter.lot ? lot->filter.lot : first->lot, /* LOT_ID */
         first->device,                                  /* PART_TYP */

@@ -41,7 +41,7 @@ static void add_overview(struct buffer *page, struct lot_summary *summary)
         page_fact(page, "Last run", time_text(lot->runs[lot->run_count - 1].started_utc).text);
     }
     for (size_t i = 0; i < lot->table_count; i++)
-        page_fact(page, "Limits", lot_table_title(pool, &lot->tables[i]));
+        page_fact(page, "Limits", lot_limit_table_title(pool, &lot->tables[i]));
     page_fact(page, "Only runs since", lot->filter.since);
     page_fact(page, "Only runs until", lot->filter.until);
     html_add(page, "</dl>\n");

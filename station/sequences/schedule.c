@@ -54,7 +54,7 @@ bool sequence_schedule(struct tester *tester,
 {
     const struct recipe *recipe = tester->recipe;
     struct schedule *schedule = &tester->schedule;
-    schedule->makes_pixel_tables = tester->options.tables != NULL;
+    schedule->makes_pixel_tables = tester->options.pixel_tables_folder != NULL;
     for (int scene = 0; scene < MAX_SCENES; scene++)
         schedule->temperatures_c[scene] = NAN;
     for (const struct limit_row *row = recipe->limits.rows;

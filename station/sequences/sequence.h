@@ -38,7 +38,7 @@ struct unit_run {
     const struct plan *plan;
     struct record *record;
     struct analysis *analysis;
-    struct pixel_table_set *tables;
+    struct pixel_table_set *pixel_tables;
     struct capture_writer kept; /* its folder is NULL unless frames are kept */
 
     const char *ended_because; /* set to skip all that remains; it becomes those tests' note */

@@ -115,7 +115,7 @@ static bool set_up(struct tester *tester, struct attendant *attendant, struct er
     unsigned formats = 0;
     if (!open_rig(tester, attendant, error) || !load_recipe(tester, error))
         return false;
-    if (!pixel_table_formats_parse(options->calibration.formats, &formats, error) ||
+    if (!pixel_table_formats_parse(options->pixel_tables.formats, &formats, error) ||
         !set_up_orders(tester, error))
         return false;
     tester->sequence = options->sequence ? options->sequence : tester->recipe->profile.family->sequence;
@@ -248,10 +248,11 @@ struct record tester_test(struct tester *tester, const char *serial, const char 
     if (reference)
         trust_judge_reference(reference, &record);
     /* A study's PASS is no verdict, so no table may ship on it. */
-    const char *folder = tester->options.tables && !tester->admission.is_study
-                             ? path_join(&record.pool, tester->options.tables, unit_run_folder_name(&record))
-                             : NULL;
-    pixel_calibration_conclude(&tables, &rig->signal, folder, &tester->options.calibration, &tester->journal,
+    const char *folder =
+        tester->options.pixel_tables_folder && !tester->admission.is_study
+            ? path_join(&record.pool, tester->options.pixel_tables_folder, unit_run_folder_name(&record))
+            : NULL;
+    pixel_calibration_conclude(&tables, &rig->signal, folder, &tester->options.pixel_tables, &tester->journal,
                                &record);
     pixel_table_set_free(&tables);
 

@@ -17,8 +17,8 @@ struct tester_options {
     double defect_rate;
     bool stop_on_fail, is_study;
     const char *override_by, *override_reason;
-    const char *tables; /* the folder for them */
-    struct pixel_table_options calibration;
+    const char *pixel_tables_folder;
+    struct pixel_table_options pixel_tables;
     const struct sequence *sequence; /* NULL for the family's; any other needs no limit table */
     bool only_checks;                /* no unit will be tested, so no port is opened */
 };

@@ -103,7 +103,8 @@ bool unit_run_accept(struct unit_run *run, int scene, struct burst *burst, struc
 {
     if (!unit_run_drain(run, error))
         return false;
-    run->job = (struct scene_job){run, scene, *burst, conditions, is_analysed};
+    run->job = (struct scene_job){
+        .run = run, .scene = scene, .burst = *burst, .conditions = conditions, .is_analysed = is_analysed};
     *burst = (struct burst){0};
     run->has_job = true;
     /* A few lines take less time to analyse than a thread takes to start. */
@@ -185,7 +186,7 @@ bool unit_run_add_pixel_table(struct unit_run *run, enum led colour, const struc
     const bool ok =
         unit_run_drain(run, error) &&
         (pixel_calibration_add_table(
-             run->tables, run->analysis, &run->tester->options.calibration,
+             run->pixel_tables, run->analysis, &run->tester->options.pixel_tables,
              (struct pixel_calibration_scenes){colour, &darks.source, &whites.source, -1}, error) ||
          FAIL_WITHIN(error, "tables"));
     burst_free(white);
@@ -250,7 +251,12 @@ void unit_run_perform(struct tester *tester, struct record *record, struct pixel
 {
     struct rig *rig = tester->rig;
     const struct plan *plan = &tester->recipe->plan;
-    struct unit_run run = {tester, rig, plan, record, analysis_create(plan, &rig->signal), tables};
+    struct unit_run run = {.tester = tester,
+                           .rig = rig,
+                           .plan = plan,
+                           .record = record,
+                           .analysis = analysis_create(plan, &rig->signal),
+                           .pixel_tables = tables};
     const double started_s = room_now_s(&rig->room);
     struct error error;
     const bool completed = !record->fault && acquire(&run, &error);

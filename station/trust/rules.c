@@ -59,7 +59,7 @@ bool trust_rules_read(struct trust_rules *rules, const struct rig *rig, const st
                              .window = 20,
                              .serial_pattern = recipe->profile.serial_pattern,
                              .serial_case_matters = recipe->profile.serial_case_matters,
-                             .stand_in_table = recipe->limits_are_stand_in ? recipe->limits.origin : NULL};
+                             .stand_in_limits = recipe->limits_are_stand_in ? recipe->limits.origin : NULL};
     return settings_read(&rig->ini, "trust", trust_keys, rules, error) &&
            settings_read(&rig->ini, "alerts", alert_keys, rules, error) &&
            references_read(rules, rig, recipe, error) && read_due_dates(rules, rig, error) &&

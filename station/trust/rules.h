@@ -38,7 +38,7 @@ struct trust_rules {
     /* What may be a slip, and is not sure enough to refuse. */
     const char **unknown_parts; /* that references are said to be of */
     size_t unknown_part_count;
-    const char *stand_in_table; /* its name; NULL if the profile's own table is in use */
+    const char *stand_in_limits; /* its name; NULL if the profile's own table is in use */
 };
 
 /* Call trust_rules_free() whatever the outcome. */

@@ -58,7 +58,7 @@ static void review_clock(const struct review *review)
 }
 
 /* Time that the log has seen has passed, whatever the clock says now. */
-static void review_calibration(const struct review *review, enum role role)
+static void review_instrument_calibration(const struct review *review, enum role role)
 {
     struct notices *notices = review->notices;
     struct pool *pool = &notices->pool;
@@ -117,9 +117,10 @@ static void review_reference(const struct review *review, const struct reference
 static void review_slips(const struct trust_rules *rules, struct notices *notices)
 {
     struct pool *pool = &notices->pool;
-    if (rules->stand_in_table)
+    if (rules->stand_in_limits)
         add(notices, "table_missing", "",
-            pool_format(pool, "units are judged by the %s; put your own table there", rules->stand_in_table));
+            pool_format(pool, "units are judged by the %s; put your own table there",
+                        rules->stand_in_limits));
     for (size_t i = 0; i < rules->unknown_part_count; i++)
         add(notices, "unknown_part", rules->unknown_parts[i],
             pool_format(pool,
@@ -143,7 +144,7 @@ bool trust_review(const struct trust_rules *rules, struct database *database,
     if (database && !history_latest_time(database, scope->station, &review.logged, error))
         return false;
     for (int role = 0; role < ROLE_COUNT; role++)
-        review_calibration(&review, (enum role)role);
+        review_instrument_calibration(&review, (enum role)role);
     for (size_t i = 0; i < rules->reference_count; i++) {
         const struct reference_unit *unit = &rules->references[i];
         struct reference_check check;

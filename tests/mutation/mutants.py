@@ -138,7 +138,7 @@ TRUST = [
         ("a mistyped mode passes", "return is_known ||", "return true ||", SLIP)),
     *in_file("cli/commands/run.c", ("a counted batch goes on untrusted", "ruling.refusal == REFUSAL_NONE", "true", COUNTED)),
     *in_file("screen/state.c", ("a future shift is taken up", "age_s > -CLOCK_SLACK_S &&", "",
-                                     over_time("a_shift_from_the_future_is_not_taken_up"))),
+                                over_time("a_shift_from_the_future_is_not_taken_up"))),
 ]
 
 ORDERING = [

@@ -14,7 +14,7 @@ bool camera_set_matrix(struct camera_run *camera, const struct colour_matrix *ma
 
 void camera_keep_pending(struct camera_run *camera)
 {
-    struct pixel_table_set *tables = camera->run->tables;
+    struct pixel_table_set *tables = camera->run->pixel_tables;
     for (size_t i = 0; i < camera->pending.count; i++)
         *POOL_APPEND(&tables->pool, tables->registers.writes, tables->registers.count) =
             camera->pending.writes[i];

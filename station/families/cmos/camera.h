@@ -32,7 +32,8 @@ MUST_CHECK bool camera_try(struct camera_run *camera, int scene, struct error *e
 /* Grabs and accepts the scene. */
 MUST_CHECK bool camera_take(struct camera_run *camera, int scene, int count, int settle, struct error *error);
 
-/* The calibrations, in the order that they must run. Each leaves its registers set, and in run->tables. */
+/* The calibrations, in the order that they must run. Each leaves its registers set, and in run->pixel_tables.
+ */
 MUST_CHECK bool camera_calibrate_shading(struct camera_run *camera, struct error *error);
 MUST_CHECK bool camera_calibrate_balance(struct camera_run *camera, struct error *error);
 MUST_CHECK bool camera_calibrate_colour(struct camera_run *camera, struct error *error);
