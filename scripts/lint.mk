@@ -1,7 +1,7 @@
 # `make lint` and `make format`.
 
-CHECKED_FOLDERS := $(sort $(FOLDERS) $(wildcard library))
-C_FILES := $(sort $(shell find $(CHECKED_FOLDERS) tests -name '*.[ch]' ! -path 'tests/released/*'))
+CHECKED_FOLDERS := $(FOLDERS) library
+C_FILES := $(sort $(shell find $(CHECKED_FOLDERS) examples tests -name '*.[ch]' ! -path 'tests/released/*'))
 TIDY_STAMPS := $(patsubst %.c,$(BUILD)/tidy/%.ok,$(filter %.c,$(C_FILES)))
 SCRIPTS := .ci/run $(wildcard scripts/*.sh packaging/*.sh packaging/*.bash tests/fuzz/*.sh)
 
@@ -23,7 +23,8 @@ lint-includes:
 
 lint-scripts:
 	shellcheck $(SCRIPTS)
-	$(PYTHON) -m flake8 --max-line-length 140 tests
+	$(PYTHON) -m flake8 --max-line-length 140 tests examples
+	$(PYTHON) -m mypy --strict --cache-dir $(BUILD)/mypy examples
 	@# Debian's ESLint reads nothing newer than ES2019, so it gets the type checker's translation.
 	tsc --allowJs --checkJs --noUnusedLocals --target es2019 --lib es2022,dom,dom.iterable --outDir $(BUILD)/js \
 		screen/assets/*.js
@@ -31,7 +32,8 @@ lint-scripts:
 
 lint-cppcheck:
 	cppcheck --quiet --error-exitcode=1 --enable=warning,style,performance,portability --inline-suppr --std=c11 \
-		--library=gnu --library=posix -I . -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ -D__x86_64__ $(CHECKED_FOLDERS)
+		--library=gnu --library=posix -I . -I library -D__BYTE_ORDER__=1234 -D__ORDER_BIG_ENDIAN__=4321 -D__AVX2__ -D__x86_64__ \
+		$(CHECKED_FOLDERS) examples
 
 # The tests build with the default compiler, so this takes the other.
 lint-warnings:
@@ -48,6 +50,6 @@ lint-tidy: $(TIDY_STAMPS)
 
 $(BUILD)/tidy/%.ok: %.c .clang-tidy $(filter %.h,$(C_FILES))
 	@mkdir -p $(@D)
-	@clang-tidy --quiet $< -- $(LANGUAGE) $(MODULE_FLAGS) $(if $(findstring avx2,$<),$(AVX2_FLAG)) > $@.log 2>&1 \
+	@clang-tidy --quiet $< -- $(LANGUAGE) -I library $(MODULE_FLAGS) $(if $(findstring avx2,$<),$(AVX2_FLAG)) > $@.log 2>&1 \
 		|| { cat $@.log; exit 1; }
 	@touch $@

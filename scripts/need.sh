@@ -13,7 +13,7 @@ packages_for() {
         # Ubuntu has Chromium only as a snap; there the browser test is skipped unless that is installed.
         grep -qi '^ID.*ubuntu' /etc/os-release 2>/dev/null || echo chromium chromium-driver
         ;;
-    lint) echo clang libclang-rt-dev clang-format clang-tidy cppcheck shellcheck flake8 eslint node-typescript ;;
+    lint) echo clang libclang-rt-dev clang-format clang-tidy cppcheck shellcheck flake8 mypy eslint node-typescript ;;
     deb) echo dpkg-dev ;;
     *) echo "need.sh: unknown purpose $1" >&2 && exit 2 ;;
     esac
