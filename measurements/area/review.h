@@ -30,4 +30,4 @@ const char *review_flip_setting(const struct signal *signal, enum flip more);
 double review_share_of_flat(const struct analysis *analysis, int scene, struct channel channel);
 
 /* How far below black a scene's mean may be by noise, in the signal's unit. */
-double review_black_noise(const struct analysis *analysis, int scene);
+double review_black_noise(const struct analysis *analysis, int id);

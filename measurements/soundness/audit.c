@@ -145,8 +145,8 @@ static void judge(struct audit *audit, const struct audit_rule *rule)
 void audit_conclude(struct audit *audit, struct audit_rule rule)
 {
     audit->noise_counts = NAN;
-    for (const struct sighting *seen = audit->sightings; seen && seen < audit->sightings + audit->frames;
-         seen++) {
+    for (size_t i = 0; i < audit->frames; i++) {
+        const struct sighting *seen = &audit->sightings[i];
         audit->measured_samples += seen->measured_samples;
         for (int end = 0; end < ENDS; end++)
             if (seen->clipped[end].samples > 0)

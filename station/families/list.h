@@ -13,4 +13,5 @@ EACH_FAMILY(DECLARE_FAMILY)
 
 /* Their names between bars, as a constant for a line of help. */
 #define AFTER_A_BAR(name) "|" #name
+// NOLINTNEXTLINE(bugprone-macro-parentheses): a literal that is joined to another cannot be in parentheses
 #define ANY_FAMILY_THEN(rest) (&(EACH_FAMILY(AFTER_A_BAR) rest)[1])
