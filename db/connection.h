@@ -20,6 +20,7 @@ struct database {
     enum database_access access;
     sqlite3 *sqlite;
     uint64_t inode, wal_inode; /* of a log that is watched for a move; otherwise 0 */
+    int folder_lock;           /* see moved_lock_folder(); -1 unless it is held */
     const char *notice;        /* what its user should be told of a move; whoever tells it clears it */
     struct cached_statement {
         const char *sql;

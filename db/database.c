@@ -214,7 +214,6 @@ static bool open_and_read_version(struct database *database, int64_t *version, s
 struct connecting {
     struct database *database;
     struct error *error;
-    int lock;
     bool ok;
 };
 
@@ -226,7 +225,7 @@ static void connect_under_lock(void *argument)
     job->ok = open_and_read_version(database, &version, job->error);
     if (job->ok && migration(version + 1)) {
         if (version > 0)
-            moved_unlock_folder(&job->lock); /* its files are open, and this may take long */
+            moved_unlock_folder(&database->folder_lock); /* its files are open, and this may take long */
         job->ok = bring_up_to_date(database, job->error);
     }
     if (job->ok && database->access == DATABASE_APPEND)
@@ -237,10 +236,10 @@ static void connect_under_lock(void *argument)
  */
 bool database_connect(struct database *database, struct error *error)
 {
-    struct connecting job = {
-        .database = database, .error = error, .lock = moved_lock_folder(&database->pool, database->path)};
+    struct connecting job = {.database = database, .error = error};
+    database->folder_lock = moved_lock_folder(&database->pool, database->path);
     const bool had_memory = memory_attempt(connect_under_lock, &job);
-    moved_unlock_folder(&job.lock);
+    moved_unlock_folder(&database->folder_lock);
     if (!had_memory) {
         database_abandon(database);
         memory_exhausted();
@@ -253,6 +252,7 @@ void database_abandon(struct database *database)
     if (database->sqlite && !sqlite3_get_autocommit(database->sqlite))
         sqlite3_exec(database->sqlite, "ROLLBACK", NULL, NULL, NULL);
     database_disconnect(database);
+    moved_unlock_folder(&database->folder_lock);
 }
 
 void database_disconnect(struct database *database)
@@ -270,6 +270,7 @@ struct database *database_open(const char *path, enum database_access access, st
     struct database *database = memory_zeroed(1, sizeof *database);
     database->path = pool_text(&database->pool, path);
     database->access = access;
+    database->folder_lock = -1;
     if (database_connect(database, error))
         return database;
     database_close(database);

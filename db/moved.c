@@ -72,7 +72,7 @@ static bool let_go(struct database *database, struct pool *pool, const char *fil
     if (!folder_create(path_folder(pool, file), error) || !log_backup(database, spare, error))
         return false;
     database_settle(database);
-    int lock = moved_lock_folder(pool, file);
+    database->folder_lock = moved_lock_folder(pool, file);
     const char *wal = pool_format(pool, "%s-wal", file);
     if (inode_of(wal) == database->wal_inode) {
         unlink(wal);
@@ -84,7 +84,7 @@ static bool let_go(struct database *database, struct pool *pool, const char *fil
         if (rename(spare, file) == 0)
             output_sync_folder(path_folder(pool, file));
     }
-    moved_unlock_folder(&lock);
+    moved_unlock_folder(&database->folder_lock);
     return true;
 }
 

@@ -6,8 +6,6 @@
 #include "base/module.h"
 #include "fixtures/images/formats.h"
 
-extern const struct image_codec tiff_module, fits_module;
-
 const void *module_load(const char *name, struct error *error)
 {
     if (strcmp(name, "tiff") == 0)

@@ -111,7 +111,7 @@ static struct surface solve(struct equations *equations)
     gsl_matrix_view matrix = gsl_matrix_view_array(equations->matrix, count, count);
     gsl_vector_view solution = gsl_vector_view_array(equations->right, count);
     /* The pivoted form, since the plain one calls GSL's error handler if rounding leaves a pivot below 0. */
-    size_t order[COUNT_OF(equations->terms)];
+    size_t order[COUNT_OF(equations->terms)] = {0};
     gsl_permutation pivots = {count, order};
     gsl_linalg_pcholesky_decomp(&matrix.matrix, &pivots);
     gsl_linalg_pcholesky_svx(&matrix.matrix, &pivots, &solution.vector);

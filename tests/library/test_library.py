@@ -29,7 +29,8 @@ class Installed:
                cwd=ROOT, env={"PATH": os.environ["PATH"]})
 
     def pkg_config(self, *arguments):
-        return shlex.split(output("pkg-config", *arguments, "pixgauge", env=os.environ | {"PKG_CONFIG_PATH": f"{self.prefix}/lib/pkgconfig"}))
+        env = os.environ | {"PKG_CONFIG_PATH": f"{self.prefix}/lib/pkgconfig"}
+        return shlex.split(output("pkg-config", *arguments, "pixgauge", env=env))
 
     def build(self, source, *flags):
         program = self.prefix / (ROOT / source).stem
