@@ -13,7 +13,8 @@ def check(script, *arguments, cwd):
 
 
 def documented_directions():
-    rows = re.findall(r"^\| `(\w+)/` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text(), re.M)
+    table = (ROOT / "docs/architecture.md").read_text().split("| may include |")[1].split("\n\n")[0]
+    rows = re.findall(r"^\| `(\w+)/` \|.*\|(.*)\|$", table, re.M)
     directions = {}
     for folder, words in rows:
         allowed = set(re.findall(r"\w+", words))

@@ -202,6 +202,9 @@ static void one_of_two_ccd_testers_is_cancelled(void **state)
 
 static void a_camera_sensor_tester_is_cancelled_beside_another_family(void **state)
 {
+    /* Its frames are large, and take longer under ThreadSanitizer than all the rest. */
+    if (!getenv("PIXGAUGE_TEST_THOROUGH"))
+        skip();
     cancel_one_of_two(*state, camera_sensor, ccd);
 }
 
