@@ -1,6 +1,8 @@
 #include <errno.h>
 #include <gsl/gsl_errno.h>
+#include <malloc.h>
 #include <signal.h>
+#include <sqlite3.h>
 #include <string.h>
 
 #include "base/names.h"
@@ -86,12 +88,25 @@ static enum exit_status dispatch(int argc, char **argv)
     return command_fail(&error);
 }
 
+/* Each scene takes and frees much the same memory, which the allocator would otherwise hand back to the
+ * kernel and fault in again. */
+static void tune_for_short_runs(void)
+{
+    enum { KEPT_BYTES = 4 << 20 };
+    mallopt(M_MMAP_THRESHOLD, KEPT_BYTES);
+    mallopt(M_TRIM_THRESHOLD, 4 * KEPT_BYTES);
+    mallopt(M_TOP_PAD, KEPT_BYTES / 4);
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+}
+
 int main(int argc, char **argv)
 {
     /* Both then show as errors where they happen, instead of ending the program. */
     gsl_set_error_handler_off();
     signal(SIGXFSZ, SIG_IGN);
     json_start();
+
+    tune_for_short_runs();
 
     enum exit_status status = EXIT_PASS;
     if (argc < 2) {

@@ -333,13 +333,25 @@ struct record inspection_new_record(const struct inspection *inspection, const s
     return record;
 }
 
+/* A failure shows again when the log is first used. */
+static void *open_log(void *journal)
+{
+    struct error ignored;
+    return journal_database(journal, &ignored);
+}
+
 struct record inspection_judge(struct inspection *inspection, struct journal *journal)
 {
     const double started_s = clock_monotonic_s();
     const struct capture *capture = &inspection->capture;
     struct record record = inspection_new_record(inspection, journal);
+    /* Opening the log takes as long as judging a small unit, so the two go on side by side. */
+    pthread_t opener;
+    const bool is_opening = !journal->database && parallel_start(&opener, open_log, journal);
     inspection_reduce(inspection, ~0U, &record);
     recipe_judge(inspection->recipe, inspection->analysis, capture->named_only, NULL, &record);
+    if (is_opening)
+        pthread_join(opener, NULL);
     kept_run_apply(capture, journal, &record);
     record.duration_s = clock_monotonic_s() - started_s;
     journal_conclude(journal, &record);

@@ -24,6 +24,11 @@ struct cell_stats {
     float min[2], max[2];
 };
 
+/* Of some values less an origin. */
+struct spread {
+    double count, sum, distances, squares;
+};
+
 /* (sample - dark) x gain x scale */
 struct correction {
     const uint16_t *dark, *gain;
@@ -38,6 +43,9 @@ struct kernels {
 
     /* Of at least one sample. */
     struct extent (*extent)(const float *row, int count);
+
+    /* Leaves out those further than `reach` from the origin. */
+    struct spread (*spread)(const float *values, int count, float origin, float reach);
 
     /* Keeps each column's least and greatest. */
     void (*widen)(float *lows, float *highs, const float *row, int count);

@@ -70,6 +70,37 @@ static struct extent extent(const float *row, int count)
     return (struct extent){min, max};
 }
 
+static struct spread spread(const float *values, int count, float origin, float reach)
+{
+    /* Eight running sums whatever the vector's width, so that the order of additions is fixed. */
+    enum { SUMS = 8, VECTORS = SUMS / LANES };
+    const lanes zero = {0};
+    lanes totals[4][VECTORS] = {{{0}}};
+    int x = 0;
+    for (; x + SUMS <= count; x += SUMS)
+        for (int i = 0; i < VECTORS; i++) {
+            const lanes away = load(values + x + i * LANES) - origin;
+            const lanes distance = lanes_max(away, -away);
+            const lane_mask is_near = distance <= reach;
+            totals[0][i] += (lanes)(is_near & (lane_mask)(zero + 1));
+            totals[1][i] += (lanes)(is_near & (lane_mask)away);
+            totals[2][i] += (lanes)(is_near & (lane_mask)distance);
+            totals[3][i] += (lanes)(is_near & (lane_mask)(away * away));
+        }
+    double sums[4] = {0};
+    for (int kind = 0; kind < 4; kind++)
+        for (int i = 0; i < SUMS; i++)
+            sums[kind] += totals[kind][i / LANES][i % LANES];
+    struct spread found = {sums[0], sums[1], sums[2], sums[3]};
+    for (; x < count; x++) {
+        const double away = values[x] - origin;
+        if (fabs(away) <= reach)
+            found = (struct spread){found.count + 1, found.sum + away, found.distances + fabs(away),
+                                    found.squares + away * away};
+    }
+    return found;
+}
+
 static void widen(float *restrict lows, float *restrict highs, const float *restrict row, int count)
 {
     for (int i = 0; i < count; i++) {
@@ -267,7 +298,7 @@ static int correct_whole(const float *restrict row, struct correction by, int co
 }
 
 #define KERNEL_LOOPS \
-    .decode = decode, .extent = extent, .widen = widen, .accumulate = accumulate, .offset = offset, \
-    .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
+    .decode = decode, .extent = extent, .spread = spread, .widen = widen, .accumulate = accumulate, \
+    .offset = offset, .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
     .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median, .correct = correct, \
     .correct_whole = correct_whole

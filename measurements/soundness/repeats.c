@@ -3,6 +3,7 @@
 #include <gsl/gsl_statistics_float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_NOISE_PAIRS = 8, FEWEST_SPECKS = 6 };
 
@@ -39,29 +40,16 @@ void repeats_free(struct repeats *repeats)
 /* The standard deviation of all but the wild ones. A median alone would be coarse on whole counts. */
 static double tame_deviation(const float *values, size_t count)
 {
-    double mean = 0;
-    double reach = INFINITY;
-    double deviation = 0;
-    for (int round = 0; round < 3; round++) {
-        double sum = 0;
-        double distances = 0;
-        double squares = 0;
-        double kept = 0;
-        for (size_t i = 0; i < count; i++) {
-            const double away = values[i] - mean;
-            if (fabs(away) > reach)
-                continue;
-            sum += away;
-            distances += fabs(away);
-            squares += away * away;
-            kept++;
-        }
-        deviation = sqrt(fmax(squares - sum * sum / kept, 0) / kept);
-        mean += sum / kept;
+    const struct kernels *kernels = kernels_best();
+    struct spread spread = kernels->spread(values, (int)count, 0, INFINITY);
+    float mean = 0;
+    for (int round = 0; round < 2; round++) {
         /* Steps of one count are noise however rare they are. */
-        reach = fmax(6 * distances / kept, 2.5);
+        const float reach = (float)fmax(6 * spread.distances / spread.count, 2.5);
+        mean += (float)(spread.sum / spread.count);
+        spread = kernels->spread(values, (int)count, mean, reach);
     }
-    return deviation;
+    return sqrt(fmax(spread.squares - spread.sum * spread.sum / spread.count, 0) / spread.count);
 }
 
 static size_t noise_pairs(const struct repeats *repeats)
@@ -79,7 +67,8 @@ static void subtract_pair(const struct repeats *repeats, size_t pair, float *out
     const size_t first = first_of_pair(repeats, pair);
     const float *a = repeats->sketches[first].probes;
     const float *b = repeats->sketches[first + 1].probes;
-    for (size_t i = 0; i < sketch_probe_count(&repeats->shape); i++)
+    const size_t count = sketch_probe_count(&repeats->shape);
+    for (size_t i = 0; i < count; i++)
         out[i] = b[i] - a[i];
 }
 
@@ -144,15 +133,36 @@ static double black_of(const struct comparison *comparison, size_t repeat)
     return isnan(own) ? comparison->black : own;
 }
 
-static void take_medians(struct comparison *comparison)
+/* Where the repeats lie within the slack of each other, their mean is as good as their median, and far
+ * cheaper. */
+static void take_medians(struct comparison *comparison, size_t first_block)
 {
     const struct repeats *repeats = comparison->repeats;
-    for (size_t block = 0; block < 2 * comparison->blocks; block++) {
-        /* A sketch's bodies follow its means, as the comparison's do. */
-        for (size_t i = 0; i < repeats->count; i++)
-            comparison->scratch[i] = (float)(repeats->sketches[i].means[block] - black_of(comparison, i));
-        comparison->means[block] = median_of(comparison->scratch, repeats->count);
+    const size_t count = 2 * comparison->blocks - first_block;
+    const struct kernels *kernels = kernels_best();
+    /* A sketch's bodies follow its means, as the comparison's do. */
+    float *usual = comparison->means + first_block;
+    float *levels = memory_zeroed(3 * count, sizeof *levels);
+    float *lows = levels + count;
+    float *highs = lows + count;
+    for (size_t i = 0; i < repeats->count; i++) {
+        kernels->offset(repeats->sketches[i].means + first_block, (float)black_of(comparison, i), 1,
+                        (int)count, levels);
+        if (i == 0)
+            memcpy(highs, memcpy(lows, levels, count * sizeof *levels), count * sizeof *levels);
+        kernels->widen(lows, highs, levels, (int)count);
+        kernels->add(usual, levels, (int)count);
     }
+    kernels->divide(usual, (float)repeats->count, (int)count);
+    for (size_t block = 0; repeats->count > 2 && block < count; block++) {
+        if (highs[block] - lows[block] <= comparison->slack)
+            continue;
+        for (size_t i = 0; i < repeats->count; i++)
+            comparison->scratch[i] =
+                (float)(repeats->sketches[i].means[first_block + block] - black_of(comparison, i));
+        usual[block] = median_of(comparison->scratch, repeats->count);
+    }
+    free(levels);
 }
 
 static void cover(struct span *span, struct span more)
@@ -335,7 +345,7 @@ static struct discord compare(struct comparison *comparison)
     const double wander = isnan(repeats->sketches[0].black) ? (is_lines ? 2 : 1) : 0.25;
     comparison->slack = wander * fmax(comparison->pixel_noise, comparison->rule.step_counts) +
                         comparison->rule.sigmas * comparison->row_noise / sqrt(repeats->shape.block_rows);
-    take_medians(comparison);
+    take_medians(comparison, is_lines ? comparison->blocks : 0);
 
     struct discord worst = {0};
     size_t most = 0;

@@ -48,15 +48,10 @@ static int gather_steps(struct runs runs, int lag, bool swapped, float steps[MOS
     return count;
 }
 
-static double mean_up_to(const float *steps, int count, float most)
+static double mean_up_to(const float *values, int count, float most)
 {
-    float sums[4] = {0};
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        sums[i % 4] += steps[i] <= most ? steps[i] : 0;
-        kept += steps[i] <= most;
-    }
-    return kept ? ((sums[0] + sums[1]) + (sums[2] + sums[3])) / (double)kept : 0;
+    const struct spread spread = kernels_best()->spread(values, count, 0, most);
+    return spread.count > 0 ? spread.sum / spread.count : 0;
 }
 
 static double median_step(struct runs runs, int lag)
