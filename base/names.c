@@ -1,6 +1,5 @@
 #include "base/names.h"
 
-#include <ctype.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
@@ -9,12 +8,14 @@ enum { LONGEST_COMPARED = 48 };
 
 static int fold(char character)
 {
-    return character == ' ' || character == '-' ? '_' : tolower((unsigned char)character);
+    if (character >= 'A' && character <= 'Z')
+        return character - 'A' + 'a';
+    return character == ' ' || character == '-' ? '_' : character;
 }
 
 bool name_equals(const char *a, const char *b)
 {
-    while (*a && fold(*a) == fold(*b)) {
+    while (*a && (*a == *b || fold(*a) == fold(*b))) {
         a++;
         b++;
     }

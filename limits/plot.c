@@ -28,8 +28,11 @@ void plot_attach(struct record *record, const struct plot *plot)
         buffer_format(&bytes, " %d", plot->zones[i / 4][i % 4]);
     buffer_format(&bytes, " %.9g %.9g\n", least, greatest);
     const double scale = greatest > least ? UINT8_MAX / (greatest - least) : 0;
+    uint8_t *levels = memory_zeroed(count, 1);
     for (int i = 0; i < count; i++)
-        buffer_add_byte(&bytes, (int)((plot->values[i] - least) * scale + 0.5));
+        levels[i] = (uint8_t)(int)((plot->values[i] - least) * scale + 0.5);
+    buffer_add(&bytes, levels, count);
+    free(levels);
     record_attach(record, pool_format(&record->pool, "%s%s", prefix, plot->scene), bytes.bytes, bytes.length);
     buffer_free(&bytes);
 }

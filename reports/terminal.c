@@ -45,19 +45,32 @@ const char *terminal_escape(struct pool *pool, const char *text)
     return buffer_finish(&safe, pool);
 }
 
+static bool is_plain_ascii(const char *text)
+{
+    while (*text >= ' ' && *text <= '~')
+        text++;
+    return !*text;
+}
+
+static void pad(FILE *stream, int columns)
+{
+    for (int i = 0; i < columns; i++)
+        fputc(' ', stream);
+}
+
 void terminal_cell(const struct terminal *terminal, enum ink ink, int columns, const char *text)
 {
     static const char *const codes[] = {"", "1", "2", "32", "1;33", "1;31", "1;30;42", "1;30;43", "1;97;41"};
     struct pool pool = {0};
-    const char *safe = terminal_escape(&pool, text);
-    const int spare = abs(columns) - utf8_columns(safe);
-    const int padding = spare > 0 ? spare : 0;
-    fprintf(terminal->stream, "%*s", columns < 0 ? padding : 0, "");
+    const bool is_plain = is_plain_ascii(text);
+    const char *safe = is_plain ? text : terminal_escape(&pool, text);
+    const int padding = abs(columns) - (is_plain ? (int)strlen(text) : utf8_columns(safe));
+    pad(terminal->stream, columns < 0 ? padding : 0);
     if (terminal->has_colour && ink != INK_PLAIN && *safe)
         fprintf(terminal->stream, "\033[%sm%s\033[0m", codes[ink], safe);
     else
         fputs(safe, terminal->stream);
-    fprintf(terminal->stream, "%*s", columns > 0 ? padding : 0, "");
+    pad(terminal->stream, columns > 0 ? padding : 0);
     pool_free(&pool);
 }
 
