@@ -95,14 +95,14 @@ bool colours_differ(const struct analysis *analysis, int scene, int other)
            ratios.max > (is_cygm ? cygm_filter_contrast : bayer_filter_contrast) * ratios.min;
 }
 
-double colours_mosaic_signal(const struct profile *profile, const struct grid *grid)
+double colours_mosaic_signal(const struct profile *profile, const double planes[MAX_PLANES])
 {
-    const double *planes = grid->average;
+    const int count = TILE_WIDTH * profile_tile_height(profile);
     if (profile_is_bayer(profile))
         return (planes[0] - planes[1] - planes[2] + planes[3]) / 4;
     double sum = 0;
-    for (int plane = 0; profile->mosaic == MOSAIC_CYGM && plane < grid->plane_count; plane++)
-        sum += (plane % TILE_WIDTH ? 1 : -1) * planes[plane] / grid->plane_count;
+    for (int plane = 0; profile->mosaic == MOSAIC_CYGM && plane < count; plane++)
+        sum += (plane % TILE_WIDTH ? 1 : -1) * planes[plane] / count;
     return sum;
 }
 

@@ -15,7 +15,7 @@ bool colours_differ(const struct analysis *analysis, int scene, int other);
 
 /* The part of a scene's level that alternates with the mosaic, as light does and offsets between rows or
  * columns do not. 0 for a mono sensor. */
-double colours_mosaic_signal(const struct profile *profile, const struct grid *grid);
+double colours_mosaic_signal(const struct profile *profile, const double planes[MAX_PLANES]);
 
 /* How far the mosaic is from where the profile has it, by the scenes that tell. */
 struct phase {

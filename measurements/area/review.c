@@ -91,13 +91,17 @@ static bool dark_has_no_light(const struct analysis *analysis, struct error *why
     const bool holds_pedestal = analysis->plan->scenes[SCENE_DARK].is_black;
     const bool has_flat = review_is_lit(analysis, SCENE_FLAT);
     const double level = fabs(review_level(analysis, SCENE_DARK));
-    const double coloured = fabs(colours_mosaic_signal(profile, &dark->grid));
+    /* The few black columns have offsets of their own, so the pattern must be there before black is taken off
+     * too. */
+    const double pattern = colours_mosaic_signal(profile, dark->grid.average);
+    const double coloured =
+        fmin(fabs(pattern), fabs(pattern + colours_mosaic_signal(profile, dark->grid.black)));
     /* Planes that are not each measured from their own black may have offsets of their own. */
     const bool has_own_blacks = dark->has_black_columns || dark->black_scene != NO_SCENE;
     const double floor = fmax(profile->method.spot_floor / (has_own_blacks ? 200 : 8),
                               review_black_noise(analysis, SCENE_DARK) / 2);
     const double white_colour =
-        has_flat ? fabs(colours_mosaic_signal(profile, &analysis->scenes[SCENE_FLAT].grid)) /
+        has_flat ? fabs(colours_mosaic_signal(profile, analysis->scenes[SCENE_FLAT].grid.average)) /
                        review_level(analysis, SCENE_FLAT)
                  : 0.25;
     const char *sign = NULL;

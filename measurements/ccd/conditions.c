@@ -23,9 +23,11 @@ static bool smear_is_smear(const struct analysis *analysis, int scene, struct er
     /* Smear is gathered down whole columns, so it cannot have the mosaic's pattern. */
     if (!profile_is_bayer(analysis->profile))
         return true;
-    const double flat_colour = colours_mosaic_signal(analysis->profile, analysis_grid(analysis, flat)) /
-                               review_level(analysis, flat);
-    const double colour = colours_mosaic_signal(analysis->profile, analysis_grid(analysis, scene)) / level;
+    const double flat_colour =
+        colours_mosaic_signal(analysis->profile, analysis_grid(analysis, flat)->average) /
+        review_level(analysis, flat);
+    const double colour =
+        colours_mosaic_signal(analysis->profile, analysis_grid(analysis, scene)->average) / level;
     const bool has_colour = fabs(flat_colour) > 0.02 && colour / flat_colour > 0.5;
     return !has_colour || level < review_level(analysis, flat) / 2 ||
            FAIL(why,

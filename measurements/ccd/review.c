@@ -14,14 +14,15 @@ static const char *sign_of_too_little_light(const struct analysis *analysis)
     const struct profile *profile = analysis->profile;
     const struct grid *saturation = analysis_grid(analysis, SCENE_SATURATION);
     const double level = review_level(analysis, SCENE_SATURATION);
-    const double colour = colours_mosaic_signal(profile, saturation) / level;
+    const double colour = colours_mosaic_signal(profile, saturation->average) / level;
     if (!review_is_white(analysis, SCENE_FLAT))
         return level > profile->method.spot_floor && fabs(colour) > 0.15 ? "still has the mosaic's colours"
                                                                          : NULL;
     const struct grid *flat = analysis_grid(analysis, SCENE_FLAT);
     if (level < 1.1 * review_level(analysis, SCENE_FLAT))
         return "is no brighter than flat";
-    const double flat_colour = colours_mosaic_signal(profile, flat) / review_level(analysis, SCENE_FLAT);
+    const double flat_colour =
+        colours_mosaic_signal(profile, flat->average) / review_level(analysis, SCENE_FLAT);
     if (fabs(flat_colour) > 0.02 && colour / flat_colour > 0.5)
         return "still has the colour of flat";
     int weakest = 0;

@@ -102,3 +102,7 @@ def test_bars_that_move_from_line_to_line(pixgauge):
     waves = [np.cos(2 * np.pi * np.arange(864) * 71.37 / 200 + line / 3.5) for line in range(16)]
     unit.frames["mtf_red"] = np.array([unit.light("mtf_red", 0.5 + 0.225 * wave).frames["mtf_red"][0] for wave in waves])
     assert_withheld(unit.inspect(pixgauge), "MTF_red", "bars move")
+
+
+def test_offsets_of_the_dummy_bits_are_not_light_in_the_dark(pixgauge):
+    Area("CYGM").change(lambda a: a + (np.arange(a.shape[1]) == 5) * 6, "dark").inspect(pixgauge, status=0)
