@@ -38,7 +38,40 @@ static void remove_abandoned_parts(const char *folder, const char *prefix)
     closedir(listing);
 }
 
+static bool is_database(const char *path)
+{
+    static const char mark[] = "SQLite format 3";
+    char start[sizeof mark] = "";
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return false;
+    const size_t length = fread(start, 1, sizeof start, file);
+    fclose(file);
+    return length == sizeof mark && memcmp(start, mark, sizeof mark) == 0;
+}
+
+/* A database's newest rows may be only in the files beside it. */
+static bool belongs_to_database(const char *path)
+{
+    const char *suffix = strrchr(path, '-');
+    if (!suffix || (strcmp(suffix, "-wal") != 0 && strcmp(suffix, "-shm") != 0))
+        return is_database(path);
+    struct pool pool = {0};
+    const bool belongs = is_database(path) || is_database(pool_span(&pool, path, (size_t)(suffix - path)));
+    pool_free(&pool);
+    return belongs;
+}
+
 bool output_open(struct output *output, const char *path, struct error *error)
+{
+    *output = (struct output){0};
+    if (strcmp(path, "-") != 0 && belongs_to_database(path))
+        return FAIL(error, "%s is a log or another database, which would be lost; name another file", path);
+    return output_open_database(output, path, error);
+}
+
+bool output_open_database(struct output *output, const char *path, struct error *error)
 {
     *output = (struct output){0};
     struct pool *pool = &output->pool;

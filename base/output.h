@@ -12,8 +12,10 @@ struct output {
     const char *temporary; /* NULL for a pipe or device, which is written directly */
 };
 
-/* "-" is standard output. Follow success with exactly one commit or discard. */
+/* "-" is standard output. Follow success with exactly one commit or discard. Only the second will replace an
+ * SQLite database. */
 MUST_CHECK bool output_open(struct output *output, const char *path, struct error *error);
+MUST_CHECK bool output_open_database(struct output *output, const char *path, struct error *error);
 
 /* Reports any earlier write to the stream that failed. */
 MUST_CHECK bool output_commit(struct output *output, struct error *error);

@@ -23,7 +23,7 @@ static bool copy_pages(struct database *database, const char *file, const char *
 bool log_backup(struct database *database, const char *path, struct error *error)
 {
     struct output output;
-    if (!output_open(&output, path, error))
+    if (!output_open_database(&output, path, error))
         return false;
     const bool ok = output.temporary
                         ? copy_pages(database, path_join(&output.pool, ".", output.temporary), path, error)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from support.captures import write_cis
+from support.logs import add_unit
 from support.program import BUILD, SANITIZED, THOROUGH
 
 CIS = ("--device", "FC2R108-6410", "--mode", "mono")
@@ -113,3 +114,17 @@ def test_a_long_shift_uses_no_more_memory_or_descriptors(pixgauge):
             used.append((pages * os.sysconf("SC_PAGE_SIZE"), len(os.listdir(f"/proc/{process.pid}/fd"))))
     process.communicate()
     assert used[-1][0] - used[0][0] < 200_000 and used[-1][1] == used[0][1], used
+
+
+@pytest.mark.parametrize("command", [("export", "--format", "csv"), ("report", "--lot", "L1"), ("spc", "--lot", "L1", "--test", "IDD")])
+def test_no_output_replaces_another_log(pixgauge, command):
+    add_unit(pixgauge, "A", 5)
+    pixgauge("db", "archive", "old.db", status=0)
+    for serial, idd in (("B", 5), ("C", 6), ("D", 8)):
+        add_unit(pixgauge, serial, idd)
+    (pixgauge.folder / "link.html").symlink_to("old.db")
+    before = (pixgauge.folder / "old.db").read_bytes()
+    for name in ("old.db", "link.html", "old.db-wal"):
+        assert "is a log" in pixgauge(*command, "--out", name, status=2).stderr
+    assert (pixgauge.folder / "old.db").read_bytes() == before
+    pixgauge(*command, "--out", pixgauge.write("earlier.txt", "SQLite format 3 is what the log is in"), status=0)
