@@ -5,6 +5,7 @@ import time
 
 import pytest
 
+from support.program import ROOT
 from support.station import Station, simulated_rig, until
 
 CIS = ("--rig", "rig.ini", "--device", "FC2R108-6410", "--mode", "mono")
@@ -18,7 +19,7 @@ def rig(pixgauge):
 
 @pytest.mark.parametrize("typed, idd", [
     ("000042\n\n", None), ("42\n", None), ("42\nA2\n\n", None), ("42\n43\n", None), ("1" * 2000 + "\n", None),
-    ("42\n\n", 42), ("42\n61\n\n", 61), ("000042\n61.5\n", 61.5), ("0\n\n", 0)])
+    ("42\n\n", 42), ("42\n61\n\n", 61), ("000042\n61.5\n", 61.5)])
 def test_what_could_be_a_serial_is_no_reading_until_it_is_confirmed(pixgauge, typed, idd):
     run = pixgauge.json("run", *CIS, stdin="A1\n" + typed)
     assert run["IDD"]["value"] == idd and (run["verdict"] == "ABORTED") == (idd is None)
@@ -72,3 +73,16 @@ def test_the_api_shows_typed_text_back_and_takes_a_programs_number(pixgauge):
         station.call("/api/start", {"serial": "A2"})
         answer(value=55)
         assert idd() == 55
+
+
+@pytest.mark.parametrize("typed, words", [("0.044", "the supply delivers"), ("0", "the supply delivers"),
+                                          ("44000.0", "the supply delivers"), ("-44.0", "reversed")])
+def test_a_reading_that_cannot_be_the_units_is_the_benchs_fault(pixgauge, typed, words):
+    assert words in pixgauge.json("run", *CIS, "--serial", "A1", stdin=f"{typed}\n\n", status=2)["fault"]
+
+
+def test_a_unit_that_draws_too_little_by_the_supply_too_is_dead(pixgauge):
+    profile = (ROOT / "devices/profiles/FC2R108-6410.ini").read_text()
+    pixgauge.write("hungry.ini", profile.replace("min_current_ma = 2 ", "min_current_ma = 100 "))
+    run = pixgauge.json("run", "--rig", "rig.ini", "--device", "hungry.ini", "--serial", "A1", stdin="0\n\n", status=1)
+    assert (run["dead"]["status"], run["IDD"]["value"]) == ("FAIL", 0)
