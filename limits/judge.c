@@ -38,8 +38,10 @@ static enum status status_of(const struct limit_row *row, const struct measureme
 {
     if (!measurement->has_value || !isfinite(measurement->value))
         return STATUS_MISSING;
-    if (!row || !bounds_exist(&row->limits))
+    if (!row)
         return STATUS_INFO;
+    if (!bounds_exist(&row->limits))
+        return bounds_admit(&row->warnings, measurement->value) ? STATUS_INFO : STATUS_MARGINAL;
     if (doubt_about(&row->limits, measurement))
         return STATUS_MISSING;
     enum status status = bounds_admit(&row->limits, measurement->value) ? STATUS_PASS : STATUS_FAIL;
@@ -99,7 +101,8 @@ void judge_record(struct record *record)
             first_failure = result;
         lacks_required |=
             result->status == STATUS_NOT_RUN || (result->status == STATUS_MISSING && result->required);
-        passed_something |= result->status == STATUS_PASS || result->status == STATUS_MARGINAL;
+        passed_something |= result->status == STATUS_PASS ||
+                            (result->status == STATUS_MARGINAL && bounds_exist(&result->limits));
     }
     if (!record->aborted && !record->fault && !first_failure && !lacks_required && !passed_something)
         record_fault(record,

@@ -1,5 +1,6 @@
 #include "limits/stray_rows.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "base/names.h"
@@ -75,10 +76,12 @@ static bool has_row_for(const struct sheet *sheet, const char *test)
     return false;
 }
 
-/* A "#" before a test's name or number switches the row off. Before free text it may be just that text. */
-static bool starts_with_free_text(const struct sheet *sheet)
+/* A "#" before a test's name or number switches the row off. Before free text it may be just that text, and
+ * with no number after it, it may be a spreadsheet's "###" for a narrow column, or one of its errors. */
+static bool is_switched_off(const struct sheet *sheet, const char *line)
 {
-    return sheet_column(sheet, "test") != 0 && sheet_column(sheet, "number") != 0;
+    const bool has_number = isdigit((unsigned char)line[strspn(line, "# ")]);
+    return sheet_column(sheet, "test") == 0 || (sheet_column(sheet, "number") == 0 && has_number);
 }
 
 bool stray_rows_check(const struct sheet *sheet, const char *text, struct test_catalogue catalogue,
@@ -90,6 +93,7 @@ bool stray_rows_check(const struct sheet *sheet, const char *text, struct test_c
     bool ok = true;
     for (int number = 1; ok && (line = text_next_line(&rest)); number++) {
         const bool is_remark = *line == '#';
+        const bool is_meant = is_switched_off(sheet, line);
         const char *test = test_of_line(sheet, line, catalogue);
         if (!test || has_row_for(sheet, test))
             continue;
@@ -98,7 +102,7 @@ bool stray_rows_check(const struct sheet *sheet, const char *text, struct test_c
                       "%s:%d: the row for %s is inside a cell that a quotation mark opened on an earlier "
                       "line; remove that mark",
                       sheet->origin, number, test);
-        else if (starts_with_free_text(sheet))
+        else if (!is_meant)
             ok = FAIL(error,
                       "%s:%d: the row for %s starts with \"#\", so it would be skipped as a remark; remove "
                       "the \"#\", or the row",

@@ -166,7 +166,8 @@ static unsigned test_flags(const struct result *result)
 {
     if (result->status == STATUS_FAIL)
         return TEST_FAILED;
-    return result->status == STATUS_PASS || result->status == STATUS_MARGINAL ? 0 : TEST_NO_VERDICT;
+    const bool passes_narrowly = result->status == STATUS_MARGINAL && bounds_exist(&result->limits);
+    return result->status == STATUS_PASS || passes_narrowly ? 0 : TEST_NO_VERDICT;
 }
 
 static unsigned parameter_flags(const struct result *result)

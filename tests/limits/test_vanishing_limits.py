@@ -35,6 +35,7 @@ def test_rows_above_the_header_settle_the_decimal_mark_too(pixgauge, unit):
     (f"IDD,,40,mA\n{HEADER}\nIDD,,60,mA", ":3: the test IDD is repeated from line 1"),
     (f'{HEADER},note\nVdmin,0,,mV,"dark\nIDD,,40,mA,for the 1/3"', ":3: the row for IDD is inside a cell"),
     (f"note,{HEADER}\n,Vdmin,0,,mV\n#ECN 12,IDD,,40,mA", ':3: the row for IDD starts with "#"'),
+    *((f"number,{HEADER}\n1,Vdmin,0,,mV\n{cell},IDD,,40,mA", ':3: the row for IDD starts with "#"') for cell in ("#", "###", "#WERT!")),
     (f"{HEADER},,note\nIDD,,60,mA,20,", ':1: column 5 has no heading, so its "20" on line 2'),
     (f"{HEADER},guard,guard_band\nIDD,,60,mA,,20", 'did you mean "guard"?'),
     (f"{HEADER}\nVdmin,0,,mV\nLED_faults,1,,", ":3: LED_faults has a built-in max of 0")])
@@ -118,3 +119,12 @@ def test_a_built_in_table_that_stands_in_is_named(pixgauge, unit, copied):
     assert pixgauge.inspect(unit, *copied)["limits_origin"] == name
     table = pixgauge.write(f"ours/{CIS}.mono.csv", f"{HEADER}\nIDD,,60,mA")
     assert pixgauge.inspect(unit, *copied)["limits_origin"] == str(table.resolve())
+
+
+def test_a_row_with_only_a_warning_shows_it_and_passes_no_unit(pixgauge, unit):
+    header = f"{HEADER},warn_max,required"
+    for warn_max, status in ((1, "MARGINAL"), (1000, "INFO")):
+        run = pixgauge.json(*inspect_by(pixgauge, unit, f"{header}\nVdmin,-100,,mV\nIDD,,,mA,{warn_max}"), status=0)
+        assert run["IDD"]["status"] == status
+    run = pixgauge.json(*inspect_by(pixgauge, unit, f"{header}\nIIH,,5,mA,,no\nIDD,,,mA,1"), status=2)
+    assert "no limited test" in run["fault"]
