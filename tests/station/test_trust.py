@@ -64,3 +64,12 @@ def test_alerts(pixgauge):
 def test_bad_rules_are_refused(pixgauge, rules, cause):
     simulated_rig(pixgauge, "cis", rules)
     assert cause in pixgauge.refusal(*CIS, "--serial", "A")
+
+
+def test_an_override_of_nothing_says_so(pixgauge):
+    arguments = ("--serial", "A1", "--override-by", "QA", "--override-reason", "habit")
+    simulated_rig(pixgauge, "cis")
+    assert "covers nothing" in pixgauge(*CIS, *arguments, status=0).stderr
+    simulated_rig(pixgauge, "cis", "calibration_due = 2020-01-01")
+    assert "covers nothing" not in pixgauge(*CIS, *arguments, status=0).stderr
+    assert pixgauge.sql("SELECT override FROM runs") == [("QA: habit",)] * 2
