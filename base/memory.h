@@ -12,8 +12,8 @@ __attribute__((noreturn)) void memory_exhausted(void);
 
 /* Calls work(context). If memory runs out on this thread meanwhile, the work is abandoned where it stands and
  * this gives false. What it had allocated or opened is lost, and what it was changing cannot be trusted. So
- * code that allocates while it holds a lock, or in a callback of a library whose state lives on, makes an attempt of its
- * own. */
+ * code that allocates while it holds a lock, or in a callback of a library whose state lives on, makes an
+ * attempt of its own. */
 MUST_CHECK bool memory_attempt(void (*work)(void *context), void *context);
 
 /* Whether this thread is inside one. */

@@ -3,6 +3,7 @@
 
 #include "base/file.h"
 #include "base/utf8.h"
+#include "db/archived.h"
 #include "db/entry.h"
 #include "db/history.h"
 #include "db/upkeep.h"
@@ -49,12 +50,7 @@ static bool remove_runs(struct database *database, struct archive *archive, stru
 {
     static const char *const tables[] = {"run_start", "run_end", "run_result", "run_detail",
                                          "run_attachment"};
-    struct query query = query_start(
-        database,
-        "INSERT OR REPLACE INTO archived_run SELECT serial_key, measured_us, uuid, serial_form, device, "
-        "source = 'sim', kind, lot, verdict FROM placed_runs WHERE run <= ? ORDER BY 1, 2");
-    query_bind_whole(&query, archive->last_run);
-    bool ok = query_run(&query, error);
+    bool ok = archived_remember(database, archive->last_run, error);
     for (size_t i = 0; ok && i < COUNT_OF(tables); i++)
         ok =
             database_execute(database,

@@ -38,7 +38,7 @@ static void report_edit(struct log_check *check, struct chain_link link)
         }
     if (link.run)
         add_finding(check, link.run, "it was edited after it was logged");
-    else if (strcmp(link.subject, SEAL_OF_ARCHIVE) == 0)
+    else if (strcmp(link.subject, SEAL_OF_ARCHIVE) == 0 || strcmp(link.subject, SEAL_OF_MERGED_ARCHIVE) == 0)
         add_finding(check, 0, "the list of archived runs was edited");
     else if (check->finding_count == 0) /* a run that is already named breaks this link too */
         add_finding(check, 0,

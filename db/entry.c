@@ -48,11 +48,17 @@ static bool insert_and_seal(struct query *insert, const struct entry_table *tabl
 bool entry_add(struct database *database, enum entry_kind kind, const char *subject,
                const char *const *values, size_t count, struct error *error)
 {
+    return entry_add_after(database, kind, subject, 0, values, count, error);
+}
+
+bool entry_add_after(struct database *database, enum entry_kind kind, const char *subject, int64_t after_us,
+                     const char *const *values, size_t count, struct error *error)
+{
     const struct entry_table *table = &entry_tables[kind];
     struct query query = query_start(database, table->latest_of_subject);
     query_bind_text(&query, subject);
     query_next(&query);
-    const int64_t previous_us = query_whole(&query);
+    const int64_t previous_us = later_of(query_whole(&query), after_us);
     struct clock_marks marks;
     if (!query_finish(&query, error) || !order_read_clocks(database, NULL, &marks, error))
         return false;

@@ -19,5 +19,10 @@ extern const struct entry_table entry_tables[ENTRY_KINDS];
 MUST_CHECK bool entry_add(struct database *database, enum entry_kind kind, const char *subject,
                           const char *const *values, size_t count, struct error *error);
 
+/* The same, for one that also follows that time, whatever the clock says. */
+MUST_CHECK bool entry_add_after(struct database *database, enum entry_kind kind, const char *subject,
+                                int64_t after_us, const char *const *values, size_t count,
+                                struct error *error);
+
 /* Inside a transaction on `into`. Shifts and archives are one log's own, and stay behind. */
 MUST_CHECK bool entries_merge(struct database *into, struct database *from, struct error *error);

@@ -66,8 +66,9 @@ static bool passed_under_other_table(const struct lot_unit *unit)
 
 #define SELECT_RUNS(condition) \
     "SELECT source = 'sim', run, measured_us, serial, unit_key, is_cased, device, station, mode, operator, " \
-    "started_utc, verdict, bin, override IS NOT NULL, limits_origin, limits_hash FROM " FILTERED_RUNS_SQL \
-    " WHERE " condition RUN_FILTER_SQL " ORDER BY " LOG_ORDER_SQL
+    "started_utc, verdict, bin, original_uuid IS NOT NULL, override IS NOT NULL, " \
+    "limits_origin, limits_hash FROM " FILTERED_RUNS_SQL " WHERE " condition RUN_FILTER_SQL \
+    " ORDER BY " LOG_ORDER_SQL
 
 static const char *statement_for(const struct run_filter *filter)
 {
@@ -107,6 +108,7 @@ static bool read_runs(struct database *database, struct lot *lot, struct error *
         run.started_utc = pool_text(pool, query_text(&query));
         run.verdict = (enum verdict)query_word(&query, verdict_names);
         run.bin = (int)query_whole(&query);
+        run.is_reinspection = query_whole(&query);
         lot->overridden += query_whole(&query);
         const char *origin = query_text(&query);
         run.table = count_table(lot, &run, origin, query_text(&query));
@@ -144,12 +146,16 @@ static int by_first_run(const void *left, const void *right)
 static void add_unit(struct lot *lot, struct lot_run *const *runs, size_t count)
 {
     struct lot_unit unit = {.earliest = runs[0]};
+    size_t tests = 0;
     for (size_t i = 0; i < count; i++) {
         runs[i]->next_of_unit = i + 1 < count ? runs[i + 1] : NULL;
         if (!verdict_is_judged(runs[i]->verdict)) {
             ++*(runs[i]->verdict == VERDICT_ABORTED ? &lot->aborts : &lot->errors);
             continue;
         }
+        runs[i]->is_repeat =
+            runs[i]->is_reinspection && unit.last && unit.last->measured_us == runs[i]->measured_us;
+        tests += !runs[i]->is_repeat;
         unit.first = unit.first ? unit.first : runs[i];
         unit.last = runs[i];
         unit.has_failed |= runs[i]->verdict == VERDICT_FAIL;
@@ -162,7 +168,43 @@ static void add_unit(struct lot *lot, struct lot_run *const *runs, size_t count)
     lot->first_passes += unit.first->verdict == VERDICT_PASS;
     lot->final_passes += unit.last->verdict == VERDICT_PASS;
     lot->passed_under_other_table += passed_under_other_table(&unit);
-    lot->retested_units += unit.first != unit.last;
+    lot->retested_units += tests > 1;
+}
+
+static int by_serial(const void *left, const void *right)
+{
+    return lot_compare_units((*(struct lot_unit *const *)left)->earliest,
+                             (*(struct lot_unit *const *)right)->earliest);
+}
+
+static void index_units(struct lot *lot)
+{
+    const size_t count = lot->unit_count + lot->unjudged_units;
+    lot->by_serial = pool_zeroed(&lot->pool, count, sizeof(struct lot_unit *));
+    for (size_t i = 0; i < count; i++)
+        lot->by_serial[i] = i < lot->unit_count ? &lot->units[i] : &lot->unjudged[i - lot->unit_count];
+    qsort(lot->by_serial, count, sizeof(struct lot_unit *), by_serial);
+}
+
+static int compare_to_unit(const void *run, const void *unit)
+{
+    return lot_compare_units(run, (*(struct lot_unit *const *)unit)->earliest);
+}
+
+struct lot_unit *lot_find_unit(const struct lot *lot, const char *device, const char *serial)
+{
+    struct pool pool = {0};
+    struct lot_unit *found = NULL;
+    for (int is_cased = 0; is_cased <= 1 && !found; is_cased++) {
+        const struct lot_run wanted = {.unit_key = (is_cased ? serial_form : serial_key)(&pool, serial),
+                                       .device = device};
+        struct lot_unit *const *unit = bsearch(&wanted, lot->by_serial, lot->unit_count + lot->unjudged_units,
+                                               sizeof(struct lot_unit *), compare_to_unit);
+        if (unit && (*unit)->earliest->is_cased == is_cased)
+            found = *unit;
+    }
+    pool_free(&pool);
+    return found;
 }
 
 bool lot_load(struct database *database, const struct run_filter *filter, struct lot *lot,
@@ -184,6 +226,7 @@ bool lot_load(struct database *database, const struct run_filter *filter, struct
     }
     free(sorted);
     qsort(lot->units, lot->unit_count, sizeof *lot->units, by_first_run);
+    index_units(lot);
     lot->tables_changed = tables_changed(lot);
     return dispositions_load(database, lot, error);
 }

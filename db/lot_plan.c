@@ -5,6 +5,7 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "db/entry.h"
+#include "db/lot_strays.h"
 
 bool lot_plan_store(struct database *database, const char *lot, const struct lot_plan *plan,
                     struct error *error)
@@ -48,12 +49,18 @@ static bool is_written_off(const struct lot_unit *unit)
     return unit->disposition && unit->disposition->outcome == DISPOSED_NONCONFORMING;
 }
 
+/* A failure cannot be withdrawn. */
+static bool gives_up_its_place(const struct lot_unit *unit)
+{
+    return unit->disposition && unit->disposition->outcome == DISPOSED_WITHDRAWN && !unit->has_failed;
+}
+
 /* How many of the lot's runs it took to fill the sample; all, if it is not full. */
 static size_t runs_to_fill(const struct lot *lot, int sample_size)
 {
     bool *adds_unit = memory_zeroed(lot->run_count, sizeof *adds_unit);
     for (size_t i = 0; i < lot->unit_count; i++)
-        adds_unit[lot->units[i].first - lot->runs] = true;
+        adds_unit[lot->units[i].first - lot->runs] = !gives_up_its_place(&lot->units[i]);
     for (size_t i = 0; i < lot->unjudged_units; i++)
         adds_unit[lot->unjudged[i].earliest - lot->runs] = is_written_off(&lot->unjudged[i]);
     size_t runs = 0;
@@ -67,11 +74,16 @@ struct lot_decision lot_decide(const struct lot *lot, const struct sampling_plan
 {
     struct lot_decision decision = {.word = "PENDING"};
     const ptrdiff_t end = (ptrdiff_t)runs_to_fill(lot, plan->sample_size);
-    for (const struct lot_unit *unit = lot->units; unit < lot->units + lot->unit_count; unit++)
-        if (unit->earliest - lot->runs < end || unit->first - lot->runs < end) {
+    for (const struct lot_unit *unit = lot->units; unit < lot->units + lot->unit_count; unit++) {
+        const bool is_in_sample = unit->earliest - lot->runs < end || unit->first - lot->runs < end;
+        if (is_in_sample && !gives_up_its_place(unit)) {
             decision.inspected++;
-            decision.nonconforming += unit->has_failed;
+            decision.nonconforming += unit->has_failed || is_written_off(unit);
         }
+        decision.awaited += lot_unit_is_disputed(unit);
+    }
+    for (size_t i = 0; i < lot->namesake_count; i++)
+        decision.awaited += lot->namesakes[i].is_misspelling ? (int)lot->namesakes[i].failed_units : 0;
     for (const struct lot_unit *unit = lot->unjudged; unit < lot->unjudged + lot->unjudged_units; unit++) {
         const bool counts = is_written_off(unit) && unit->earliest - lot->runs < end;
         decision.inspected += counts;

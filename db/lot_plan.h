@@ -19,7 +19,7 @@ MUST_CHECK bool lot_plan_load(struct database *database, const char *lot, struct
 struct lot_decision {
     const char *word; /* ACCEPT, REJECT or PENDING */
     int inspected, nonconforming, remaining;
-    int awaited; /* units with neither a verdict nor a disposition */
+    int awaited; /* units with neither a verdict nor a disposition, or whose failure missed the lot */
 };
 
 /* The sample is the first units to be judged or logged as nonconforming, with any other that was tried before

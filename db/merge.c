@@ -1,5 +1,6 @@
 #include "base/clock.h"
 #include "db/append.h"
+#include "db/archived.h"
 #include "db/entry.h"
 #include "db/load.h"
 #include "db/upkeep.h"
@@ -61,6 +62,9 @@ static bool merge_clocks(struct database *into, struct database *from, struct er
 
 bool log_merge(struct database *into, struct database *from, int64_t *copied, struct error *error)
 {
+    /* First, so that a merge that is cut short never shows part of a lot as the whole. */
+    if (!database_begin(into, error) || !database_end(into, archived_merge(into, from, error), error))
+        return false;
     if (!merge_runs(into, from, copied, error) || !database_begin(into, error))
         return false;
     return database_end(into, entries_merge(into, from, error) && merge_clocks(into, from, error), error);

@@ -41,7 +41,8 @@ bool order_place_run(struct database *database, struct record *record, struct er
         database, "SELECT (SELECT latest_us FROM station_clock WHERE station = coalesce(?1, '')), "
                   "(SELECT max(logged_us) FROM run_start), "
                   "(SELECT max(measured_us) FROM run_start WHERE serial_key = serial_key(?2)), "
-                  "(SELECT max(measured_us) FROM archived_run WHERE serial_key = serial_key(?2))");
+                  "(SELECT max(measured_us) FROM archived_run WHERE serial_key = serial_key(?2)), "
+                  "(SELECT max(logged_us) FROM disposition WHERE serial_key(serial) = serial_key(?2))");
     query_bind_text(&query, record->station);
     query_bind_text(&query, record->serial);
     query_next(&query);
@@ -49,12 +50,14 @@ bool order_place_run(struct database *database, struct record *record, struct er
     const int64_t log_us = query_whole(&query);
     const int64_t unit_us = query_whole(&query);
     const int64_t archived_us = query_whole(&query);
+    const int64_t disposed_us = query_whole(&query);
     if (!query_finish(&query, error))
         return false;
+    const int64_t history_us = later_of(unit_us, later_of(archived_us, disposed_us));
     /* A re-inspection follows its original, even in a log that lacks that. */
     record->logged_us = later_of(clock_us, later_of(log_us, record->measured_us) + 1);
     if (record->measured_us == 0)
-        record->measured_us = later_of(clock_us, later_of(unit_us, archived_us) + 1);
+        record->measured_us = later_of(clock_us, history_us + 1);
     return order_mark_clock(database, record->station, shown_us, error);
 }
 

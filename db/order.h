@@ -4,7 +4,7 @@
  * first logged, which travel with it to every other log and to the plant. Each is what the station's clock
  * says, but never before the latest that it has said, and
  *   logged_us    is after that of every run already in the log. It orders a lot.
- *   measured_us  is after that of the unit's runs already in the log. It orders one unit's runs. A kept
+ *   measured_us  is after the unit's runs and dispositions already in the log. It orders those. A kept
  * folder that is inspected has its original's, since its frames are no newer. Thus sequence decides wherever
  * a log knew of the earlier run, and clocks only between logs that did not. A clock that was once far ahead
  * leaves the first ahead for good, which is why verdicts rest on the second. */

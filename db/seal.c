@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "db/archived.h"
 #include "db/entry.h"
 
 /* These are part of the format: a later version may add to a run, but must hash these as they stand. */
@@ -27,8 +28,9 @@ static const char upgraded_places[] =
     "SELECT run, " FORMAT_2_COLUMNS " FROM run_start WHERE run <= ? ORDER BY run";
 static const char last_archived[] = "SELECT ?";
 static const char archived_runs[] =
-    "SELECT serial_key, measured_us, uuid, serial_form, device, simulated, kind, "
-    "lot, verdict FROM archived_run ORDER BY 1, 2, 3";
+    "SELECT " ARCHIVED_COLUMNS_SQL " FROM archived_run WHERE batch = 0 ORDER BY 1, 2, 3";
+static const char merged_archived_runs[] =
+    "SELECT " ARCHIVED_COLUMNS_SQL " FROM archived_run WHERE batch = ? ORDER BY 1, 2, 3";
 
 /* Its type, then eight bytes of number or length, then any text. */
 static void hash_column(SHA2_CTX *context, sqlite3_stmt *statement, int column)
@@ -86,6 +88,8 @@ static size_t list_parts(struct chain_link link, const char *parts[MAX_PARTS])
         parts[count++] = last_archived;
         parts[count++] = archived_runs;
     }
+    if (is_of(link, SEAL_OF_MERGED_ARCHIVE))
+        parts[count++] = merged_archived_runs;
     if (is_of(link, SEAL_OF_UPGRADE)) {
         parts[count++] = upgraded_places;
         parts[count++] = entry_tables[ENTRY_LOT_PLAN].select_unsealed;

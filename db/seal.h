@@ -14,6 +14,7 @@ struct seal {
 #define SEAL_OF_FORMAT_1_RUN "run_1"
 #define SEAL_OF_UPGRADE "upgrade" /* what format 1 left outside its chain, for the runs up to `entry` */
 #define SEAL_OF_ARCHIVE "archive" /* what is left of archived runs, whose numbers go up to `entry` */
+#define SEAL_OF_MERGED_ARCHIVE "merged_archive" /* the same from another log, as batch `entry` */
 
 struct chain_link {
     const char *subject;

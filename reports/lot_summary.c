@@ -5,6 +5,7 @@
 
 #include "base/bounds.h"
 #include "db/disposition.h"
+#include "db/lot_strays.h"
 #include "reports/html/page.h"
 #include "reports/json.h"
 
@@ -35,13 +36,13 @@ bool lot_summary_load(struct database *database, const struct run_filter *filter
     *summary = (struct lot_summary){0};
     if (!lot_load(database, filter, lot, error) ||
         !lot_load_tests(database, lot, VALUES_OF_FIRST_RUNS, error) ||
-        !lot_count_archived(database, lot, error) ||
+        !lot_count_archived(database, lot, error) || !lot_strays_load(database, lot, error) ||
         !lot_plan_load(database, filter->lot, &lot->pool, &summary->plan, error))
         return false;
+    summary->warnings = lot_warnings_of(lot, &summary->plan);
     /* A part of a lot says nothing of whether the whole is acceptable. */
     summary->plan.exists &=
         !filter->station && !filter->since && !filter->until && !filter->mode && lot->archived_runs == 0;
-    summary->warnings = lot_warnings_of(lot);
     summary->decision = lot_decide(lot, &summary->plan.sampling);
     count_bins(summary);
     summary->pareto = pool_zeroed(&lot->pool, lot->test_count, sizeof(struct lot_test *));

@@ -1,7 +1,7 @@
 /* What a lot's figures do not say by themselves. */
 #pragma once
 
-#include "db/lot.h"
+#include "db/lot_plan.h"
 
 struct lot_warnings {
     const char **texts; /* sentences, which belong to the lot's pool */
@@ -9,7 +9,7 @@ struct lot_warnings {
 };
 
 /* Needs the lot's tests. */
-struct lot_warnings lot_warnings_of(struct lot *lot);
+struct lot_warnings lot_warnings_of(struct lot *lot, const struct lot_plan *plan);
 
 /* Only those about its limits. */
 struct lot_warnings lot_limit_warnings(struct lot *lot);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/clock.h"
+#include "db/archived.h"
 #include "db/load.h"
 #include "limits/judge.h"
 
@@ -93,11 +94,24 @@ static struct kept_run find_in_log(const struct capture *capture, struct journal
     return search.found;
 }
 
+/* Or it may remember them from before it was archived. */
+static struct kept_run find_in_log_or_archive(const struct capture *capture, struct journal *journal,
+                                              struct record *record)
+{
+    struct search search = {.inspected = record, .found = find_in_log(capture, journal, record)};
+    struct error error;
+    if (!search.found.uuid && journal->database &&
+        !archived_visit_kept(journal->database, capture->serial, consider_run, &search, &error))
+        record_fault(record, error.message);
+    return search.found;
+}
+
 void kept_run_apply(const struct capture *capture, struct journal *journal, struct record *record)
 {
     struct pool *pool = &record->pool;
-    const struct kept_run kept =
-        capture->kept.uuid || !capture->named_only ? capture->kept : find_in_log(capture, journal, record);
+    const struct kept_run kept = capture->kept.uuid || !capture->named_only
+                                     ? capture->kept
+                                     : find_in_log_or_archive(capture, journal, record);
     if (!kept.uuid)
         return;
     record->original_uuid = pool_text(pool, kept.uuid);

@@ -2,6 +2,7 @@
 #include "cli/commands/commands.h"
 #include "cli/selection.h"
 #include "db/disposition.h"
+#include "db/lot_strays.h"
 #include "reports/json.h"
 #include "reports/terminal.h"
 
@@ -47,6 +48,7 @@ static enum exit_status dispose(const void *values, struct operands operands)
                      FAIL(&error, "dispose needs a name after --by, and words after --reason")) &&
                     selection_open(&selection, &error) &&
                     lot_load(selection.database, &selection.filter, &lot, &error) &&
+                    lot_strays_load(selection.database, &lot, &error) &&
                     dispositions_store(selection.database, &lot, serials, count, disposition, &error);
     if (ok)
         tell(serials, count, &disposition, options->json);
@@ -73,9 +75,9 @@ const struct command dispose_command = {
     .operands = "SERIAL...",
     .min_operands = 1,
     .max_operands = ANY_NUMBER,
-    .description =
-        "A unit with only ERROR or ABORTED runs keeps its lot PENDING. Retest it, or say here what "
-        "became of it. The lot's report shows the name and the reason.",
+    .description = "A unit with only ERROR or ABORTED runs, or a later FAIL without --lot, keeps its lot "
+                   "PENDING. Retest it, or say here what "
+                   "became of it. The lot's report shows the name and the reason.",
     .example = "pixgauge dispose A0007 --lot L2612 --as nonconforming --by QA --reason 'cracked window'",
     .options = option_table,
     .options_size = sizeof(struct options),

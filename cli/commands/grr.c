@@ -141,14 +141,14 @@ static bool study_csv(struct selection *selection, const struct options *options
                                 &(struct test_identity){options->test, options->unit}, error));
 }
 
-/* One list for each of the lot's tests, from every run with a verdict. */
+/* One list for each of the lot's tests, from every trial with a verdict. */
 static bool gather(struct database *database, struct lot *lot, bool by_station, struct readings *readings,
                    struct error *error)
 {
     bool ok = true;
     for (const struct lot_run *run = lot->runs; ok && run < lot->runs + lot->run_count; run++) {
         struct record record;
-        if (run->verdict != VERDICT_PASS && run->verdict != VERDICT_FAIL)
+        if (!verdict_is_judged(run->verdict) || run->is_repeat)
             continue;
         const char *appraiser = by_station ? run->station : run->operator_name;
         ok = log_load_run(database, run->run, PART_RESULTS, &record, error);

@@ -70,6 +70,8 @@ CREATE TABLE station_clock (station TEXT PRIMARY KEY, latest_us INTEGER NOT NULL
 INSERT INTO station_clock SELECT coalesce(station, ''), max(utc_us(started_utc)) FROM run_start GROUP BY 1;
 
 -- What `db archive` leaves of a run, so that attempts still count and a report knows what it lacks.
+-- The columns from `fault` on are for a live run that kept its frames, by which a folder of format 1 is known.
+-- `batch` is 0 for this log's own, and counts the merges that brought others.
 CREATE TABLE archived_run (
     serial_key TEXT NOT NULL,
     measured_us INTEGER NOT NULL,
@@ -80,6 +82,11 @@ CREATE TABLE archived_run (
     kind TEXT NOT NULL,
     lot TEXT,
     verdict TEXT NOT NULL,
+    batch INTEGER NOT NULL,
+    fault TEXT,
+    override TEXT,
+    frames_folder TEXT,
+    frame_checksums TEXT,
     PRIMARY KEY (serial_key, measured_us, uuid)
 ) WITHOUT ROWID;
 

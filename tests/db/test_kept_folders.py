@@ -93,3 +93,27 @@ def test_a_fault_of_the_rig_and_an_override_are_remembered(pixgauge):
     assert "the lamp\ndrifted" in run["fault"] and run["override"] == pixgauge.lines("log")[0]["override"]
     ini.write_text(text.replace("outcome = finished", ""))
     assert "[run] lacks" in pixgauge.refusal("inspect", folder)
+
+
+def test_an_old_folder_is_known_after_its_run_was_archived(pixgauge):
+    first = pixgauge.json("run", *CIS, "--serial", "A1", "--override-by", "QA", "--override-reason", "trial", status=0)
+    pixgauge("run", *CIS, "--serial", "A1", "--defect", "dust", status=1)
+    folder = shutil.move(first["frames_folder"], pixgauge.folder / "moved")
+    forget_run(folder)
+    pixgauge("db", "archive", "old.db", status=0)
+    assert pixgauge.inspect(folder, status=0)["override"] == "QA: trial"
+    pixgauge("db", "merge", "old.db", status=0)
+    assert latest_verdict(pixgauge, "A1") == "FAIL"
+
+
+def test_inspecting_again_is_neither_a_trial_nor_a_retest(pixgauge):
+    def study():
+        return pixgauge.json("grr", "--lot", "L1", "--test", "UEp_red", status=0)
+
+    for operator in ("Ann", "Bob"):
+        pixgauge("run", *CIS, "--mode", "mono", "--study", "--operator", operator, stdin="A\nB\n" * 2)
+    before = study()
+    pixgauge.inspect(min(pixgauge.folder.glob("kept/*")))
+    assert study() == before and before["trials"] == 2
+    pixgauge.inspect(pixgauge.json("run", *CIS, "--serial", "Z", status=0)["frames_folder"], status=0)
+    assert pixgauge.json("report", "--lot", "L1")["retested_units"] == 0

@@ -159,8 +159,8 @@ ORDERING = [
     *in_file("station/sequences/tester.c", ("case never matters", "= like.serial_case_matters", "= false", CASES)),
     *in_file(
         "db/order.c",
-        ("a unit's runs go by the clock", "later_of(clock_us, later_of(unit_us, archived_us) + 1)", "clock_us", SEQUENCE),
-        ("a unit's runs ignore the clock", "later_of(clock_us, later_of(unit_us, archived_us) + 1)", "later_of(unit_us, archived_us) + 1",
+        ("a unit's runs go by the clock", "later_of(clock_us, history_us + 1)", "clock_us", SEQUENCE),
+        ("a unit's runs ignore the clock", "later_of(clock_us, history_us + 1)", "history_us + 1",
          history("a_named_person_ends_the_reign_of_a_clock_that_was_ahead")),
         ("a clock behind its log is believed", "later_of(shown_us, query_whole(&query))", "shown_us + 0 * query_whole(&query)",
          history("a_clock_behind_its_log_is_not_trusted_against_another_log")),
@@ -223,4 +223,34 @@ LIMITS = [
                                   limits("an_empty_cell_does_not_cancel_a_built_in_limit"))),
 ]
 
-MUTANTS = ADMISSION + TRUST + ORDERING + POWER + LIMITS
+strays = tests_in("reports/test_lot_strays")
+IMPOSSIBLE_READING = "tests/station/test_typed_readings.py::test_a_reading_that_cannot_be_the_units_is_the_benchs_fault"
+SLIPS = [
+    *in_file("base/output.c", ("an output replaces a log", "&& belongs_to_database(path)", "&& false",
+                               "tests/db/test_nothing_lost.py::test_no_output_replaces_another_log")),
+    *in_file(
+        "fixtures/rigs/power.c",
+        ("a meter outranks the supply", "if (is_too_little || is_too_much)", "if (false)", IMPOSSIBLE_READING),
+        ("reversed leads go unnamed", "if (meter_ma < -least_ma)", "if (false)", IMPOSSIBLE_READING)),
+    *in_file("db/merge.c", ("a merge forgets archives", "archived_merge(into, from, error)", "true",
+                            strays("a_merge_remembers_what_was_archived"))),
+    *in_file("db/disposition.c", ("any verdict outranks a disposition", "&& unit->last->measured_us > logged_us", "",
+                                  strays("an_earlier_verdict_does_not_outrank_a_disposition"))),
+    *in_file("db/order.c", ("a retest may come before a disposition", "later_of(archived_us, disposed_us)", "archived_us",
+                            strays("a_later_one_does_whatever_the_clock_says"))),
+    *in_file(
+        "db/lot_plan.c",
+        ("a failure without a lot is overlooked", "decision.awaited += lot_unit_is_disputed(unit);", "",
+         strays("a_later_failure_without_a_lot_withholds_acceptance")),
+        ("so is one in a misspelt lot", "lot->namesakes[i].is_misspelling ?", "false ?",
+         strays("runs_under_a_like_name_are_never_passed_over"))),
+    *in_file("station/kept_run.c", ("an archived run's folder is a new test", "!search.found.uuid && journal->database", "false",
+                                    kept("an_old_folder_is_known_after_its_run_was_archived"))),
+    *in_file("cli/commands/grr.c", ("a folder inspected again is a trial", "|| run->is_repeat", "",
+                                        kept("inspecting_again_is_neither_a_trial_nor_a_retest"))),
+    *in_file("limits/stray_rows.c", ("### switches a row off", "&& has_number", "", limits("a_hidden_row_or_value_is_refused"))),
+    *in_file("limits/judge.c", ("a warning passes a unit", "&& bounds_exist(&result->limits)", "",
+                                limits("a_row_with_only_a_warning_shows_it_and_passes_no_unit"))),
+]
+
+MUTANTS = ADMISSION + TRUST + ORDERING + POWER + LIMITS + SLIPS

@@ -12,7 +12,7 @@ def add_unit(pixgauge, serial, idd, *arguments, lot="L1", limits=LIMITS):
     reading = "" if idd is None else f"[readings]\nIDD = {idd!r}\n"
     pixgauge.write("unit/capture.ini", f"[unit]\ndevice = ICX205AK\n[signal]\nmv_per_count = 0.1\n{reading}")
     pixgauge.write("ours.csv", limits)
-    return pixgauge.inspect("unit", "--limits", "ours.csv", f"--serial={serial}", f"--lot={lot}", *arguments)
+    return pixgauge.inspect("unit", "--limits", "ours.csv", f"--serial={serial}", *([f"--lot={lot}"] if lot else []), *arguments)
 
 
 def fill(pixgauge, log, units):
