@@ -191,6 +191,21 @@ static void doubt_temperature(struct analysis *analysis, const struct test_spec 
                                       wanted_c, analysis->plan->scenes[scene].name, wanted_c));
 }
 
+/* At the right gain a level would be lower, and a defect perhaps not there at all. */
+static void doubt_gain(struct analysis *analysis, const struct test_spec *spec, struct measurement *result)
+{
+    for (int scene = 0; scene < MAX_SCENES; scene++) {
+        const double gain = analysis->scenes[scene].suspected_gain;
+        if (spec->scenes & SCENE(scene) && gain > 0)
+            measurement_doubt(
+                result, spec->unit ? 0 : result->value / gain,
+                pool_format(&analysis->pool,
+                            "the black columns of %s have %.2g times the noise of the other scenes', so it "
+                            "has another gain or is a sum; capture and save every scene in one way",
+                            analysis_label(analysis, scene).text, gain));
+    }
+}
+
 static const char *locate(void *context, int test, double least, double most)
 {
     struct analysis *analysis = context;
@@ -204,6 +219,7 @@ static void annotate(struct analysis *analysis, int test, struct temperature_rul
     const struct test_spec *spec = &analysis->plan->tests[test];
     if (spec->flags & TEST_DOUBLES_WITH_HEAT)
         doubt_temperature(analysis, spec, temperature, result);
+    doubt_gain(analysis, spec, result);
     if (spec->doubt)
         spec->doubt(analysis, spec->variant, result);
     if (spec->by_pixel)

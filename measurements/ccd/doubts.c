@@ -32,19 +32,6 @@ static void doubt_coarse_counts(struct analysis *analysis, int scene, double per
     measurement_doubt(result, result->value + step * per_level, reason);
 }
 
-static void doubt_dark_counts(struct analysis *analysis, struct measurement *result)
-{
-    const double gain = analysis->scenes[SCENE_DARK].suspected_gain;
-    doubt_coarse_counts(analysis, SCENE_DARK, 1, result);
-    if (gain > 0)
-        measurement_doubt(
-            result, result->value / gain,
-            pool_format(&analysis->pool,
-                        "the black columns of %s have %.2g times the noise of the other scenes', so it has "
-                        "another gain or is a sum; capture and save every scene in one way",
-                        analysis_label(analysis, SCENE_DARK).text, gain));
-}
-
 void ccd_doubt_sensitivity(struct analysis *analysis, int unused, struct measurement *result)
 {
     const double exposure_s = analysis->scenes[SCENE_SENSITIVITY].conditions.exposure_s;
@@ -77,7 +64,7 @@ void ccd_doubt_dark_signal(struct analysis *analysis, int unused, struct measure
     const double warmer_c =
         scenes[SCENE_SATURATION].conditions.temperature_c - scenes[SCENE_DARK].conditions.temperature_c;
     (void)unused;
-    doubt_dark_counts(analysis, result);
+    doubt_coarse_counts(analysis, SCENE_DARK, 1, result);
     if (warmer_c <= 2 * analysis->profile->conditions.hot_tolerance_c &&
         ccd_optical_black_signal(analysis, SCENE_DARK) < in_saturation / 4)
         measurement_doubt(
@@ -94,7 +81,7 @@ void ccd_doubt_dark_shading(struct analysis *analysis, int unused, struct measur
     const struct scene *dark = &analysis->scenes[SCENE_DARK];
     const struct axis *down = &dark->grid.zones.y;
     (void)unused;
-    doubt_dark_counts(analysis, result);
+    doubt_coarse_counts(analysis, SCENE_DARK, 1, result);
     if (dark->outline.layout.dummy_columns < OUTLINE_BLACK_PX || dark->grid.ob_rows)
         return;
     struct extent hum = {INFINITY, -INFINITY};

@@ -133,7 +133,7 @@ static double black_of(const struct comparison *comparison, size_t repeat)
     return isnan(own) ? comparison->black : own;
 }
 
-/* Where the repeats lie within the slack of each other, their mean is as good as their median, and far
+/* Where the repeats lie within their noise of each other, their mean is as good as their median, and far
  * cheaper. */
 static void take_medians(struct comparison *comparison, size_t first_block)
 {
@@ -141,6 +141,7 @@ static void take_medians(struct comparison *comparison, size_t first_block)
     const size_t count = 2 * comparison->blocks - first_block;
     const struct kernels *kernels = kernels_best();
     /* A sketch's bodies follow its means, as the comparison's do. */
+    const double speck_noise = 4 * comparison->pixel_noise / sqrt(SKETCH_BLOCK_ROWS * SKETCH_BLOCK_COLUMNS);
     float *usual = comparison->means + first_block;
     float *levels = memory_zeroed(3 * count, sizeof *levels);
     float *lows = levels + count;
@@ -155,7 +156,8 @@ static void take_medians(struct comparison *comparison, size_t first_block)
     }
     kernels->divide(usual, (float)repeats->count, (int)count);
     for (size_t block = 0; repeats->count > 2 && block < count; block++) {
-        if (highs[block] - lows[block] <= comparison->slack)
+        if (highs[block] - lows[block] <=
+            (first_block + block < comparison->blocks ? speck_noise : comparison->slack))
             continue;
         for (size_t i = 0; i < repeats->count; i++)
             comparison->scratch[i] =
@@ -327,7 +329,8 @@ static bool find_other_noise(const struct comparison *comparison, struct discord
         comparison->rule.sigmas * M_SQRT2 / sqrt((double)sketch_probe_count(&repeats->shape));
     if (noises[most] <= (most_noise_ratio + chance) * fmax(noises[least], comparison->rule.step_counts))
         return false;
-    const bool is_quieter = comparison->pixel_noise - noises[least] >= noises[most] - comparison->pixel_noise;
+    const bool is_quieter = noise_pairs(repeats) == 2 ||
+                            comparison->pixel_noise - noises[least] >= noises[most] - comparison->pixel_noise;
     *discord = (struct discord){.kind = DISCORD_NOISE,
                                 .odd = first_of_pair(repeats, is_quieter ? least : most),
                                 .odd_count = 1,
