@@ -20,8 +20,10 @@ static double black_counts_of(const struct signal *signal, const struct pixel_ta
     double (*darker)(double, double) = signal->inverted ? fmax : fmin;
     const size_t pixels = (size_t)table->width * table->height;
     double samples[DARK_SAMPLES];
-    for (size_t i = 0; i < DARK_SAMPLES; i++)
-        samples[i] = table->dark[i * pixels / DARK_SAMPLES];
+    for (size_t i = 0; i < DARK_SAMPLES; i++) {
+        const size_t pixel = i * pixels / DARK_SAMPLES;
+        samples[i] = table->dark[pixel];
+    }
     const double mean = gsl_stats_mean(samples, 1, DARK_SAMPLES);
     return darker(signal->black_counts, darker(mean, gsl_stats_median(samples, 1, DARK_SAMPLES)));
 }

@@ -30,8 +30,8 @@ static unsigned untried_lines(const struct camera_scene *ramp)
     unsigned next = 1;
     while (next <= toggling)
         next <<= 1;
-    const bool is_tried = ramp->ever_set & next ? (ramp->lowest_code & toggling) == 0
-                                                : (ramp->highest_code & toggling) == toggling;
+    const bool is_tried = (ramp->ever_set & next) ? (ramp->lowest_code & toggling) == 0
+                                                  : (ramp->highest_code & toggling) == toggling;
     return ~((is_tried ? next << 1 : next) - 1);
 }
 
