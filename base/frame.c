@@ -1,5 +1,6 @@
 #include "base/frame.h"
 
+#include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -12,6 +13,13 @@ size_t frame_row_bytes(const struct frame_format *format)
     static const size_t sample_bytes[] = {
         [SAMPLE_U8] = 1, [SAMPLE_U16] = 2, [SAMPLE_U16_SWAPPED] = 2, [SAMPLE_F32] = 4};
     return (size_t)format->width * sample_bytes[format->type];
+}
+
+bool frame_has_whole_counts(const struct frame_format *format)
+{
+    int exponent = 0;
+    const double codes = format->full_scale - format->lowest + 1;
+    return format->type != SAMPLE_F32 || (codes > UINT8_MAX && frexp(codes, &exponent) == 0.5);
 }
 
 bool frame_check_size(double width, double height, struct error *error)

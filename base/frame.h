@@ -23,6 +23,9 @@ struct frame_format {
 
 size_t frame_row_bytes(const struct frame_format *format);
 
+/* Whether its samples step by one count, as a converter's do. Signed or wide ones come as SAMPLE_F32 too. */
+bool frame_has_whole_counts(const struct frame_format *format);
+
 /* Refuses an empty or enormous size. */
 MUST_CHECK bool frame_check_size(double width, double height, struct error *error);
 

@@ -40,7 +40,7 @@ bool scale_is_right(struct analysis *analysis, double excess, struct error *faul
     for (int id = 0; id < MAX_SCENES; id++) {
         const struct audit *audit = &analysis->scenes[id].audit;
         if (!audit_texture(audit).is_noisy || is_narrow(analysis, id) ||
-            audit->sightings[0].format.type == SAMPLE_F32)
+            !frame_has_whole_counts(&audit->sightings[0].format))
             continue;
         most = !most || audit_texture(audit).idle_low_bits > audit_texture(most).idle_low_bits ? audit : most;
         fewest = !fewest || audit_texture(audit).idle_low_bits < audit_texture(fewest).idle_low_bits ? audit

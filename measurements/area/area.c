@@ -107,7 +107,7 @@ static bool make_pass(struct analysis *analysis, int id, struct reduction *reduc
 {
     struct scene *scene = &analysis->scenes[id];
     struct blinks blinks =
-        blinks_start(&analysis->profile->method, average->intakes[0].stream->format.type != SAMPLE_F32);
+        blinks_start(&analysis->profile->method, frame_has_whole_counts(&average->intakes[0].stream->format));
     outline_free(&scene->outline);
     scene->outline = outline_create(&reduction->layout);
     average->outline = &scene->outline;

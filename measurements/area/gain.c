@@ -17,7 +17,8 @@ static double black_noise_of(const struct analysis *analysis, int id)
         return NAN;
     const double noise = outline_black_noise(&scene->outline);
     /* Below half a count, noise shows only by where the level lies between two codes. */
-    return scene->audit.sightings[0].format.type == SAMPLE_F32 || isnan(noise) ? noise : fmax(noise, 0.5);
+    return frame_has_whole_counts(&scene->audit.sightings[0].format) && !isnan(noise) ? fmax(noise, 0.5)
+                                                                                      : noise;
 }
 
 /* Optical black, unlike the dummy bits, grows noisier with heat. */

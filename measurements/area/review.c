@@ -27,19 +27,28 @@ double review_black_noise(const struct analysis *analysis, int id)
     return fmax(counts, 1e-5 * fabs(texture.level)) * signal_units_per_count(&analysis->signal);
 }
 
+/* A cell with the one opposite it. Any two slopes are alike, and this leaves the lens's bowl alone. */
+static double paired_cell(const struct grid *grid, struct channel channel, size_t cell)
+{
+    const int across = grid->zones.x.cell_count;
+    const int opposite = across * grid->zones.y.cell_count - 1 - (int)cell;
+    return (grid_cell(grid, channel, (int)cell / across, (int)cell % across) +
+            grid_cell(grid, channel, opposite / across, opposite % across)) /
+           2;
+}
+
 double review_share_of_flat(const struct analysis *analysis, int scene, struct channel channel)
 {
     const struct grid *grid = &analysis->scenes[scene].grid;
-    const int across = grid->zones.x.cell_count;
-    const size_t count = (size_t)across * grid->zones.y.cell_count;
+    const size_t count = (size_t)grid->zones.x.cell_count * grid->zones.y.cell_count / 2;
     if (!review_can_use(analysis, SCENE_FLAT) || count < FEWEST_CELLS)
         return 0;
     double *ours = memory_zeroed(4 * count, sizeof *ours);
     double *flats = ours + count;
     double sums[5] = {0};
     for (size_t i = 0; i < count; i++) {
-        ours[i] = grid_cell(grid, channel, (int)i / across, (int)i % across);
-        flats[i] = grid_cell(&analysis->scenes[SCENE_FLAT].grid, channel, (int)i / across, (int)i % across);
+        ours[i] = paired_cell(grid, channel, i);
+        flats[i] = paired_cell(&analysis->scenes[SCENE_FLAT].grid, channel, i);
         const double a = ours[i] - ours[0];
         const double b = flats[i] - flats[0];
         const double terms[] = {a, b, a * a, b * b, a * b};

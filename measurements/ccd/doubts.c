@@ -18,7 +18,7 @@ static void doubt_coarse_counts(struct analysis *analysis, int scene, double per
     const double grain = black == NO_SCENE ? audit_texture(audit).grain
                                            : fmin(audit_texture(audit).grain,
                                                   audit_texture(&analysis->scenes[black].audit).grain);
-    if (audit->sightings[0].format.type == SAMPLE_F32 ||
+    if (!frame_has_whole_counts(&audit->sightings[0].format) ||
         (grain >= least_dither_counts &&
          !(outline_black_noise(&analysis->scenes[scene].outline) < least_dither_counts)))
         return;

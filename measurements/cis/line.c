@@ -172,7 +172,7 @@ static void add_frame(struct totals *totals, const struct line_reader *reader)
         totals->drefs[block] = 0;
     }
     totals->clocked_lines += reader->has_clocks ? reader->intake.height : 0;
-    totals->has_whole_counts = reader->intake.stream->format.type != SAMPLE_F32;
+    totals->has_whole_counts = frame_has_whole_counts(&reader->intake.stream->format);
     memset(totals->samples, 0, (size_t)reader->intake.width * sizeof *totals->samples);
 }
 

@@ -70,7 +70,7 @@ static bool frame_is_sound(const struct audit *audit, size_t frame, const struct
     if (rule->is_series && is_mostly_clipped(seen))
         return true;
     /* No grabber gives floating point, so such a frame was worked out, and may well be even. */
-    if (seen->is_constant || (seen->is_constant_but_stamp && seen->format.type != SAMPLE_F32))
+    if (seen->is_constant || (seen->is_constant_but_stamp && frame_has_whole_counts(&seen->format)))
         return FAIL(why,
                     "%s is one constant value%s; check for a stuck grabber, or a gain or offset that clips "
                     "it all, and capture it again",
@@ -121,7 +121,7 @@ static void compare_repeats(struct audit *audit, const struct audit_rule *rule)
         .black_counts = rule->black_counts,
         .flicker_fraction = rule->settings->flicker_fraction,
         .sigmas = rule->settings->repeat_sigmas,
-        .step_counts = first->format.type == SAMPLE_F32 ? 0 : ldexp(1, first->texture.idle_low_bits),
+        .step_counts = frame_has_whole_counts(&first->format) ? ldexp(1, first->texture.idle_low_bits) : 0,
         .is_lit = rule->is_lit,
         .may_saturate = rule->may_saturate,
     };

@@ -81,7 +81,7 @@ static enum coding coding_of(struct runs runs, enum sample_type type, double mea
     return mean_step > range / 8 ? CODING_SCRAMBLED : CODING_PLAUSIBLE;
 }
 
-struct texture texture_of(struct runs runs, enum sample_type type)
+struct texture texture_of(struct runs runs, const struct frame_format *format)
 {
     struct texture texture = {0};
     struct turns turns = {0};
@@ -92,21 +92,21 @@ struct texture texture_of(struct runs runs, enum sample_type type)
     const double mean_step = mean_up_to(steps, step_count, INFINITY);
     texture.grain = mean_up_to(steps, step_count, (float)(8 * mean_step)) / steps_per_sigma;
 
+    const bool has_whole_counts = frame_has_whole_counts(format) && format->full_scale <= UINT16_MAX;
     unsigned ever_set = 0;
     int taken = 0;
     for (int run = 0; run < runs.count; run += stride_of(runs), taken += runs.length) {
         const float *at = runs.samples + (size_t)run * runs.length;
         turns_add(&turns, at, runs.length, NAN);
         texture.level += mean_up_to(at, runs.length, INFINITY) * runs.length;
-        for (int i = 0; type != SAMPLE_F32 && i < runs.length; i++)
+        for (int i = 0; has_whole_counts && i < runs.length; i++)
             ever_set |= (unsigned)(int)at[i];
     }
     texture.level /= taken;
     texture.is_noisy = turns_are_noise(turns);
-    if (type == SAMPLE_F32)
-        return texture;
     texture.idle_low_bits = texture.is_noisy && ever_set ? __builtin_ctz(ever_set) : 0;
-    texture.coding = coding_of(runs, type, texture.grain * steps_per_sigma, ever_set);
+    if (format->type != SAMPLE_F32)
+        texture.coding = coding_of(runs, format->type, texture.grain * steps_per_sigma, ever_set);
     return texture;
 }
 

@@ -25,7 +25,7 @@ struct texture {
     enum coding coding;
 };
 
-struct texture texture_of(struct runs runs, enum sample_type type);
+struct texture texture_of(struct runs runs, const struct frame_format *format);
 
 /* How often a row of samples changes direction. Noise does so two times in three, and shading never. */
 struct turns {

@@ -192,7 +192,7 @@ static bool is_likely_full_scale(double counts)
 static bool is_flooded(const struct watch *watch, struct pile pile)
 {
     const double range = watch->piles[END_HIGH].counts - watch->piles[END_LOW].counts;
-    return watch->request.format.type != SAMPLE_F32 && !watch->has_black &&
+    return frame_has_whole_counts(&watch->request.format) && !watch->has_black &&
            (range == 0 || range > QUIET_RANGE) && 10 * pile.samples > 9 * watch->seen.measured_samples;
 }
 
@@ -233,7 +233,7 @@ struct sighting watch_finish(struct watch *watch)
     seen->sketch = watch->sketcher.sketch;
     seen->sketch.black = watch->black_samples > 0 ? watch->black_sum / watch->black_samples : NAN;
     const struct runs runs = {seen->sketch.probes, seen->shape.run_count, seen->shape.run_length};
-    seen->texture = texture_of(runs, seen->format.type);
+    seen->texture = texture_of(runs, &seen->format);
     seen->is_constant = watch->whole_extent.min == watch->whole_extent.max;
     seen->is_constant_but_stamp = seen->extent.min == seen->extent.max;
     find_clipping(watch, runs);

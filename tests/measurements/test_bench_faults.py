@@ -1,6 +1,7 @@
 """Slips of the bench that show only in the black columns, in another scene, or in a value that cannot be."""
 import numpy as np
 import pytest
+import tifffile
 
 from support.units import BLACK, Area, Line, assert_fault, assert_withheld
 
@@ -106,3 +107,19 @@ def test_bars_that_move_from_line_to_line(pixgauge):
 
 def test_offsets_of_the_dummy_bits_are_not_light_in_the_dark(pixgauge):
     Area("CYGM").change(lambda a: a + (np.arange(a.shape[1]) == 5) * 6, "dark").inspect(pixgauge, status=0)
+
+
+def test_a_dark_gradient_along_the_slope_of_the_light(pixgauge):
+    unit = Area("mono")
+    slope = np.linspace(-1, 1, unit.part.width)
+    unit.response *= 1 + 0.1 * slope
+    unit.retake("flat", "flat").pixels("dark")[:] += 15 * slope
+    assert unit.inspect(pixgauge)["dVdt"]["value"] == pytest.approx(2.7, abs=0.2)
+
+
+def test_signed_whole_counts_are_checked_like_any_others(pixgauge):
+    unit = Area().change(lambda a: a * 4, "sensitivity").state("signal", bits=None)
+    folder = unit.save(pixgauge)
+    (folder / "sensitivity.pgm").unlink()
+    tifffile.imwrite(folder / "sensitivity.tif", unit.frames["sensitivity"].astype("i2"))
+    assert_fault(pixgauge.inspect(folder), "sensitivity.tif is left-justified")
