@@ -360,6 +360,7 @@ TEST(the_hosts_state_neither_matters_nor_changes)
     struct sigaction before[NSIG] = {0};
     for (int number = 1; number < NSIG; number++)
         sigaction(number, NULL, &before[number]);
+    setenv("LOCPATH", ".", 1); /* not from the start: glibc then leaks it as a library loads */
     assert_non_null(setlocale(LC_ALL, "commas"));
     json_set_alloc_funcs(host_allocate, host_free);
     fesetround(FE_UPWARD);

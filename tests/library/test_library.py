@@ -140,7 +140,7 @@ def test_the_headers_promises(installed, pixgauge, tmp_path):
     subprocess.run(["localedef", "-c", "-i", "./commas.txt", "./commas"], cwd=tmp_path, capture_output=True)
     program = installed.build("tests/library/contract.c", "-D_GNU_SOURCE", "-iquote", ROOT, "-pthread", "-lcmocka", "-lgsl", "-ljansson",
                               "-ltiff", "-lm")
-    done = installed.run(pixgauge, program, LOCPATH=str(tmp_path))
+    done = installed.run(pixgauge, program)
     assert done.returncode == 0, done.stdout + done.stderr
     assert all(line.startswith("[") for line in (done.stdout + done.stderr).splitlines()), "only cmocka may print"
     pixgauge("db", "check", status=0)
