@@ -45,15 +45,15 @@ void gain_review(struct analysis *analysis)
         struct scene *scene = &analysis->scenes[id];
         const bool may_be_noisier = has_dark_current(analysis, id);
         /* Of two scenes, either may be the odd one, and the usual noise is half way. */
-        const double ratio =
+        const double times =
             count == 2 && !may_be_noisier ? noises[id] / (2 * usual - noises[id]) : noises[id] / usual;
-        const bool is_noisier = ratio > most_noise_ratio && !may_be_noisier;
-        scene->suspected_gain = is_noisier ? ratio : 0;
-        if (ratio < 1 / most_noise_ratio || (is_noisier && id != SCENE_DARK))
+        const bool is_noisier = times > most_noise_ratio && !may_be_noisier;
+        scene->suspected_gain = is_noisier ? times : 0;
+        if (times < 1 / most_noise_ratio || (is_noisier && id != SCENE_DARK))
             error_format(
                 &scene->doubt,
                 "the black columns of %s have %.2g times the noise of the other scenes', so it has another "
                 "gain or depth, or was scaled, summed or filtered; capture and save every scene in one way",
-                audit_label(&scene->audit).text, ratio);
+                audit_label(&scene->audit).text, times);
     }
 }

@@ -17,7 +17,7 @@ static void explain_shift(const struct analysis *analysis, const char *file, boo
     const struct signal *signal = &analysis->signal;
     const char *unit = is_rows ? "row" : "column";
     /* The skip_ keys count as the frame is stored, before any flip. */
-    const int stored_late_by = signal->flip & (is_rows ? FLIP_Y : FLIP_X) ? -late_by : late_by;
+    const int stored_late_by = (signal->flip & (is_rows ? FLIP_Y : FLIP_X)) ? -late_by : late_by;
     const int skip = (is_rows ? signal->skip_rows : signal->skip_columns) + stored_late_by;
     const int skip_after = (is_rows ? signal->skip_rows_after : signal->skip_columns_after) - stored_late_by;
     struct error cure;
@@ -102,7 +102,7 @@ static bool phase_is_right(const struct analysis *analysis, struct error *why)
     return FAIL(why,
                 "the colours of %s are those of a %s mosaic, not %s; set %s under [signal], or correct %s or "
                 "the profile's mosaic%s",
-                file.text, mosaic_names[profile->mosaic ^ flip], mosaic_names[profile->mosaic],
+                file.text, mosaic_names[(int)profile->mosaic ^ (int)flip], mosaic_names[profile->mosaic],
                 review_flip_setting(&analysis->signal, flip), keys,
                 flip == FLIP_XY ? "; or the red and blue scenes are swapped" : "");
 }

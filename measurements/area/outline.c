@@ -131,7 +131,7 @@ static bool black_is_unlit(const struct profile_line *line, double threshold, bo
     return true;
 }
 
-static struct misplacement place(const struct profile_line *line, struct span black)
+static struct misplacement place_line(const struct profile_line *line, struct span black)
 {
     if (span_length(line->pixels) == line->length)
         return (struct misplacement){PLACED_RIGHTLY};
@@ -159,7 +159,7 @@ struct misplacement outline_place_columns(const struct outline *outline, int gua
         .pixels = {layout->left, layout->left + layout->effective_width},
         .ignored = guard_columns < layout->dummy_columns ? guard_columns : 0,
     };
-    return place(&line, black);
+    return place_line(&line, black);
 }
 
 struct misplacement outline_place_rows(const struct outline *outline)
@@ -171,7 +171,7 @@ struct misplacement outline_place_rows(const struct outline *outline)
     const struct profile_line line = {.levels = levels,
                                       .length = layout->height,
                                       .pixels = {layout->top, layout->top + layout->effective_height}};
-    const struct misplacement found = place(&line, (struct span){0, 0});
+    const struct misplacement found = place_line(&line, (struct span){0, 0});
     free(levels);
     return found;
 }

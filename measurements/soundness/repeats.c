@@ -59,7 +59,7 @@ static size_t noise_pairs(const struct repeats *repeats)
 
 static size_t first_of_pair(const struct repeats *repeats, size_t pair)
 {
-    return pair * (repeats->count - 1) / noise_pairs(repeats);
+    return repeats->count - 1 <= MOST_NOISE_PAIRS ? pair : pair * (repeats->count - 1) / MOST_NOISE_PAIRS;
 }
 
 static void subtract_pair(const struct repeats *repeats, size_t pair, float *out)

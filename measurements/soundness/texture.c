@@ -64,9 +64,9 @@ static double median_step(struct runs runs, int lag)
  * samples then come round to the same place every third or fifth word. */
 static enum coding coding_of(struct runs runs, enum sample_type type, double mean_step, unsigned set_bits)
 {
-    float steps[MOST_STEPS];
     const double range = type == SAMPLE_U8 ? 256 : 65536;
     if (type != SAMPLE_U8 && set_bits & 0xFF && mean_step > 16) {
+        float steps[MOST_STEPS];
         const int count = gather_steps(runs, 2, true, steps);
         if (mean_up_to(steps, count, INFINITY) * 4 < mean_step)
             return CODING_BYTES_SWAPPED;

@@ -55,10 +55,11 @@ static struct record made_up_unit(const struct journal *journal, int unit, int r
             .number = i, .bin = 2 + i % 4, .required = true, .limits = {bound_at(100.1), bound_at(102.9)}};
         const double value = 100 + seed_fraction(seed_for(seed, 1)) + seed_fraction(seed_for(seed, 2)) +
                              seed_fraction(seed_for(seed, 3));
-        record_add_result(&record, judge_measurement(&table, &row,
-                                                     &(struct test_identity){
-                                                         pool_format(&record.pool, "test_%d", i), "mV", i},
-                                                     &(struct measurement){true, true, false, value}));
+        record_add_result(
+            &record,
+            judge_measurement(&table, &row,
+                              &(struct test_identity){pool_format(&record.pool, "test_%d", i), "mV", i},
+                              &(struct measurement){.attempted = true, .has_value = true, .value = value}));
     }
     return record;
 }

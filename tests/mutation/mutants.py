@@ -247,7 +247,7 @@ SLIPS = [
     *in_file("station/kept_run.c", ("an archived run's folder is a new test", "!search.found.uuid && journal->database", "false",
                                     kept("an_old_folder_is_known_after_its_run_was_archived"))),
     *in_file("cli/commands/grr.c", ("a folder inspected again is a trial", "|| run->is_repeat", "",
-                                        kept("inspecting_again_is_neither_a_trial_nor_a_retest"))),
+                                    kept("inspecting_again_is_neither_a_trial_nor_a_retest"))),
     *in_file("limits/stray_rows.c", ("### switches a row off", "&& has_number", "", limits("a_hidden_row_or_value_is_refused"))),
     *in_file("limits/judge.c", ("a warning passes a unit", "&& bounds_exist(&result->limits)", "",
                                 limits("a_row_with_only_a_warning_shows_it_and_passes_no_unit"))),
