@@ -48,8 +48,8 @@ bool log_find_live_runs(struct database *database, const char *serial, struct po
                         struct run_list *list, struct error *error)
 {
     struct query query = query_start(
-        database, "SELECT run FROM run_start r WHERE serial = ?1 AND EXISTS "
-                  "(SELECT 1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') ORDER BY run");
+        database, "SELECT run FROM run_start r WHERE serial = ?1 AND source <> 'capture' AND EXISTS (SELECT "
+                  "1 FROM run_detail d WHERE d.run = r.run AND d.kind = 'step') ORDER BY run");
     query_bind_text(&query, serial);
     *list = (struct run_list){0};
     while (query_next(&query))

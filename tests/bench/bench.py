@@ -106,8 +106,9 @@ def release():
         (folder / "capture.ini").write_text((folder / "capture.ini").read_text().replace("limits = limits.csv\n", ""))
         theirs, ours = values_of(released, folder, "theirs.db"), values_of(PIXGAUGE, folder, "ours.db")
         assert {test: ours[test] for test in theirs} == theirs, f"the release gives {theirs}, and this build {ours}"
-        ours_s, theirs_s = medians_s(61, (PIXGAUGE, "inspect", folder, "--db", "ours.db"),
-                                     (released, "inspect", folder, "--db", "theirs.db"))
+        # Under another serial, or the log would hold hundreds of runs of one unit to look through.
+        again = ("inspect", folder, "--serial", index, "--db")
+        ours_s, theirs_s = medians_s(101, (PIXGAUGE, *again, "ours.db"), (released, *again, "theirs.db"))
         show(f"inspect {name}", ours_s, "the release", theirs_s)
 
 
