@@ -163,6 +163,14 @@ static void subtract(float *restrict total, const float *restrict row, int count
 
 static void divide(float *row, float divisor, int count)
 {
+    int exponent = 0;
+    /* A power of two has an exact reciprocal, and multiplying is several times as fast. */
+    if (frexpf(fabsf(divisor), &exponent) == 0.5F) {
+        const float reciprocal = 1 / divisor;
+        for (int i = 0; i < count; i++)
+            row[i] *= reciprocal;
+        return;
+    }
     for (int i = 0; i < count; i++)
         row[i] /= divisor;
 }

@@ -182,14 +182,15 @@ static size_t compare_blocks(const struct comparison *comparison, size_t repeat,
     const double flicker = isnan(comparison->rule.black_counts) ? 0 : comparison->rule.flicker_fraction;
     const double block_noise = comparison->pixel_noise / sqrt(shape->block_rows * SKETCH_PART_COLUMNS);
     double sums[2] = {0};
+    const double share = 1 / (double)comparison->blocks;
     double out_steps = 0;
     size_t out = 0;
     *discord = (struct discord){.kind = DISCORD_PLACE, .odd = repeat};
     for (size_t block = 0; block < comparison->blocks; block++) {
         const double usual = comparison->bodies[block];
         const double level = bodies[block] - black;
-        sums[0] += level / (double)comparison->blocks;
-        sums[1] += usual / (double)comparison->blocks;
+        sums[0] += level * share;
+        sums[1] += usual * share;
         const double beyond = fabs(level - usual) - flicker * fabs(usual) - comparison->slack;
         if (beyond <= comparison->rule.sigmas * block_noise)
             continue;

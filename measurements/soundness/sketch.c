@@ -85,6 +85,22 @@ void sketch_free(struct sketch *sketch)
     *sketch = (struct sketch){0};
 }
 
+typedef float quad __attribute__((vector_size(16)));
+
+/* A block's four parts, each of two quads. */
+static quad sums_of_parts(const float *block)
+{
+    quad halves[2 * SKETCH_BLOCK_PARTS];
+    memcpy(halves, block, sizeof halves);
+    const quad a = halves[0] + halves[1];
+    const quad b = halves[2] + halves[3];
+    const quad c = halves[4] + halves[5];
+    const quad d = halves[6] + halves[7];
+    const quad ab = (quad){a[0], b[0], a[1], b[1]} + (quad){a[2], b[2], a[3], b[3]};
+    const quad cd = (quad){c[0], d[0], c[1], d[1]} + (quad){c[2], d[2], c[3], d[3]};
+    return (quad){ab[0], ab[1], cd[0], cd[1]} + (quad){ab[2], ab[3], cd[2], cd[3]};
+}
+
 static void take_blocks(struct sketcher *sketcher, const struct sketch_shape *shape, int block_row,
                         const float *sums, int rows)
 {
@@ -92,13 +108,12 @@ static void take_blocks(struct sketcher *sketcher, const struct sketch_shape *sh
     const float sign = sketcher->is_inverted ? -1 : 1;
     for (int block = 0; block < shape->blocks_across; block++) {
         const float *at = sums + sketch_block_columns(shape, block).first - shape->columns.first;
-        float total = 0;
-        float dimmest = INFINITY;
-        for (int i = 0; i < SKETCH_BLOCK_PARTS; i++, at += SKETCH_PART_COLUMNS) {
-            const float part = ((at[0] + at[4]) + (at[2] + at[6])) + ((at[1] + at[5]) + (at[3] + at[7]));
-            total += part;
-            dimmest = sign * part < dimmest ? sign * part : dimmest;
-        }
+        const quad parts = sums_of_parts(at);
+        const quad rising = parts * sign;
+        const float total = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+        const float dimmer[] = {rising[0] < rising[1] ? rising[0] : rising[1],
+                                rising[2] < rising[3] ? rising[2] : rising[3]};
+        const float dimmest = dimmer[0] < dimmer[1] ? dimmer[0] : dimmer[1];
         sketcher->sketch.means[block_row * shape->blocks_across + block] = total * scale / SKETCH_BLOCK_PARTS;
         sketcher->sketch.bodies[block_row * shape->blocks_across + block] = sign * dimmest * scale;
     }
