@@ -80,8 +80,9 @@ bool line_reader_open(struct line_reader *reader, struct frame_stream *stream, c
                     "in capture.ini",
                     stream->name, pixels);
     reader->region = measured_region(reader);
-    reader->samples = memory_zeroed(width + pixels, sizeof *reader->samples);
+    reader->samples = memory_zeroed(width + 2 * pixels, sizeof *reader->samples);
     reader->pixels = reader->samples + width;
+    reader->sketch_sums = reader->pixels + pixels;
     return true;
 }
 
@@ -113,7 +114,8 @@ bool line_reader_next(struct line_reader *reader, struct error *error)
         return true;
     struct sketch_shape *shape = &reader->repeats->shape;
     *shape = sketch_shape_of((struct span){0, 1}, line_effective_pixels(geometry), PROBED_PIXELS, true);
-    struct sketcher sketcher = {.sketch = sketch_create(shape)};
+    struct sketcher sketcher = {
+        .sketch = sketch_create(shape), .kernels = reader->intake.kernels, .sums = reader->sketch_sums};
     sketcher_add_row(&sketcher, shape, 0, reader->pixels);
     repeats_add(reader->repeats, sketcher.sketch);
     return true;

@@ -33,6 +33,7 @@ struct line_reader {
     /* Of the last line. */
     float *samples; /* as stored */
     float *pixels;  /* above Dref, rising with light */
+    float *sketch_sums;
     double drefs[MAX_LINE_BLOCKS];
 };
 

@@ -30,6 +30,22 @@ static inline void lanes_store_whole(uint16_t *at, lanes value)
                      _mm_packus_epi32(_mm256_castsi256_si128(whole), _mm256_extracti128_si256(whole, 1)));
 }
 
+typedef __m128 quad;
+
+/* As _mm256_hadd_ps() does, which many processors take longer over. */
+static inline lanes add_neighbours(lanes a, lanes b)
+{
+    return _mm256_shuffle_ps(a, b, 0x88) + _mm256_shuffle_ps(a, b, 0xDD);
+}
+
+/* Neighbours first, then their pairs, then the halves: the order that the portable one has. */
+static inline quad lanes_sums_of_eights(const float *at)
+{
+    const lanes fours = add_neighbours(add_neighbours(_mm256_loadu_ps(at), _mm256_loadu_ps(at + 8)),
+                                       add_neighbours(_mm256_loadu_ps(at + 16), _mm256_loadu_ps(at + 24)));
+    return _mm256_castps256_ps128(fours) + _mm256_extractf128_ps(fours, 1);
+}
+
 #include "measurements/kernels/loops.h"
 
 const struct kernels kernels_avx2 = {.name = "avx2", KERNEL_LOOPS};

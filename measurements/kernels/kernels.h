@@ -51,6 +51,10 @@ struct kernels {
     void (*widen)(float *lows, float *highs, const float *row, int count);
 
     void (*add)(float *total, const float *row, int count);
+
+    /* Adds the sum of each 8 columns to one of `sums`, for so many blocks of 32. */
+    void (*add_parts)(float *sums, const float *row, int blocks);
+
     void (*accumulate)(double *total, const float *row, int count);
     void (*offset)(const float *row, float origin, float sign, int count, float *out);
     void (*subtract)(float *total, const float *row, int count);

@@ -1,5 +1,5 @@
-/* The kernels' one source. The including file first defines LANES, `lanes`, `lane_mask` and the lanes_*()
- * functions. Plain loops are left to the compiler's vectoriser. */
+/* The kernels' one source. The including file first defines LANES, `lanes`, `lane_mask`, `quad` and the
+ * lanes_*() functions. Plain loops are left to the compiler's vectoriser. */
 #pragma once
 
 #include <math.h>
@@ -143,6 +143,16 @@ static void add(float *restrict total, const float *restrict row, int count)
         total[i] += row[i];
 }
 
+static void add_parts(float *restrict sums, const float *restrict row, int blocks)
+{
+    for (int block = 0; block < blocks; block++, sums += 4, row += 32) {
+        quad total;
+        memcpy(&total, sums, sizeof total);
+        total += lanes_sums_of_eights(row);
+        memcpy(sums, &total, sizeof total);
+    }
+}
+
 static void accumulate(double *restrict total, const float *restrict row, int count)
 {
     for (int i = 0; i < count; i++)
@@ -205,11 +215,11 @@ static void column_stats(const float *const *rows, int row_count, int columns, s
 static inline void pair_sums(const float *row, int count, double sums[2])
 {
     /* Four running sums whatever the vector's width, so that the order of additions is fixed. */
-    typedef double quad __attribute__((vector_size(32)));
-    quad total = {0};
+    typedef double wide_quad __attribute__((vector_size(32)));
+    wide_quad total = {0};
     int x = 0;
     for (; x + 4 <= count; x += 4)
-        total += (quad){row[x], row[x + 1], row[x + 2], row[x + 3]};
+        total += (wide_quad){row[x], row[x + 1], row[x + 2], row[x + 3]};
     sums[0] = total[0] + total[2];
     sums[1] = total[1] + total[3];
     for (; x < count; x++)
@@ -306,7 +316,7 @@ static int correct_whole(const float *restrict row, struct correction by, int co
 }
 
 #define KERNEL_LOOPS \
-    .decode = decode, .extent = extent, .spread = spread, .widen = widen, .accumulate = accumulate, \
-    .offset = offset, .add = add, .subtract = subtract, .divide = divide, .column_stats = column_stats, \
-    .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median, .correct = correct, \
-    .correct_whole = correct_whole
+    .decode = decode, .extent = extent, .spread = spread, .add_parts = add_parts, .widen = widen, \
+    .accumulate = accumulate, .offset = offset, .add = add, .subtract = subtract, .divide = divide, \
+    .column_stats = column_stats, .cell_stats = cell_stats, .pair_sums = pair_sums, .median = median, \
+    .correct = correct, .correct_whole = correct_whole

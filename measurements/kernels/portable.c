@@ -35,6 +35,16 @@ static inline void lanes_store_whole(uint16_t *at, lanes value)
     memcpy(at, &whole, sizeof whole);
 }
 
+typedef lanes quad;
+
+static inline quad lanes_sums_of_eights(const float *at)
+{
+    quad sums;
+    for (int i = 0; i < LANES; i++, at += 8)
+        sums[i] = ((at[0] + at[1]) + (at[2] + at[3])) + ((at[4] + at[5]) + (at[6] + at[7]));
+    return sums;
+}
+
 #include "measurements/kernels/loops.h"
 
 const struct kernels kernels_portable = {.name = "portable", KERNEL_LOOPS};

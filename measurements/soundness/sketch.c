@@ -42,6 +42,11 @@ size_t sketch_block_count(const struct sketch_shape *shape)
     return (size_t)shape->blocks_down * shape->blocks_across;
 }
 
+size_t sketch_sum_count(const struct sketch_shape *shape)
+{
+    return (size_t)shape->blocks_across * SKETCH_BLOCK_PARTS;
+}
+
 struct span sketch_block_columns(const struct sketch_shape *shape, int block)
 {
     const int end = least(shape->columns.first + (block + 1) * SKETCH_BLOCK_COLUMNS, shape->columns.end);
@@ -85,38 +90,23 @@ void sketch_free(struct sketch *sketch)
     *sketch = (struct sketch){0};
 }
 
-typedef float quad __attribute__((vector_size(16)));
-
-/* A block's four parts, each of two quads. */
-static quad sums_of_parts(const float *block)
-{
-    quad halves[2 * SKETCH_BLOCK_PARTS];
-    memcpy(halves, block, sizeof halves);
-    const quad a = halves[0] + halves[1];
-    const quad b = halves[2] + halves[3];
-    const quad c = halves[4] + halves[5];
-    const quad d = halves[6] + halves[7];
-    const quad ab = (quad){a[0], b[0], a[1], b[1]} + (quad){a[2], b[2], a[3], b[3]};
-    const quad cd = (quad){c[0], d[0], c[1], d[1]} + (quad){c[2], d[2], c[3], d[3]};
-    return (quad){ab[0], ab[1], cd[0], cd[1]} + (quad){ab[2], ab[3], cd[2], cd[3]};
-}
-
-static void take_blocks(struct sketcher *sketcher, const struct sketch_shape *shape, int block_row,
-                        const float *sums, int rows)
+/* From the sums of the blocks' parts, which it clears. */
+static void take_blocks(struct sketcher *sketcher, const struct sketch_shape *shape, int block_row, int rows)
 {
     const float scale = 1.0F / (float)(rows * SKETCH_PART_COLUMNS);
     const float sign = sketcher->is_inverted ? -1 : 1;
-    for (int block = 0; block < shape->blocks_across; block++) {
-        const float *at = sums + sketch_block_columns(shape, block).first - shape->columns.first;
-        const quad parts = sums_of_parts(at);
-        const quad rising = parts * sign;
-        const float total = (parts[0] + parts[1]) + (parts[2] + parts[3]);
-        const float dimmer[] = {rising[0] < rising[1] ? rising[0] : rising[1],
-                                rising[2] < rising[3] ? rising[2] : rising[3]};
-        const float dimmest = dimmer[0] < dimmer[1] ? dimmer[0] : dimmer[1];
-        sketcher->sketch.means[block_row * shape->blocks_across + block] = total * scale / SKETCH_BLOCK_PARTS;
-        sketcher->sketch.bodies[block_row * shape->blocks_across + block] = sign * dimmest * scale;
+    const float *parts = sketcher->sums;
+    float *means = sketcher->sketch.means + block_row * shape->blocks_across;
+    float *bodies = sketcher->sketch.bodies + block_row * shape->blocks_across;
+    for (int block = 0; block < shape->blocks_across; block++, parts += SKETCH_BLOCK_PARTS) {
+        float dimmest = sign * parts[0];
+        for (int i = 1; i < SKETCH_BLOCK_PARTS; i++)
+            dimmest = sign * parts[i] < dimmest ? sign * parts[i] : dimmest;
+        means[block] = ((parts[0] + parts[1]) + (parts[2] + parts[3])) * scale / SKETCH_BLOCK_PARTS;
+        bodies[block] = sign * dimmest * scale;
     }
+    memset(sketcher->sums, 0, sketch_sum_count(shape) * sizeof *sketcher->sums);
+    sketcher->rows_in_sums = 0;
 }
 
 void sketcher_add_row(struct sketcher *sketcher, const struct sketch_shape *shape, int y, const float *row)
@@ -130,14 +120,10 @@ void sketcher_add_row(struct sketcher *sketcher, const struct sketch_shape *shap
         return;
     const int block_row = (y - shape->rows.first) / shape->block_rows;
     const int rows = span_length(sketch_block_rows(shape, block_row));
-    if (rows == 1) {
-        take_blocks(sketcher, shape, block_row, row + shape->columns.first, 1);
-        return;
-    }
-    sketcher->kernels->add(sketcher->sums, row + shape->columns.first, span_length(shape->columns));
-    if (++sketcher->rows_in_sums < rows)
-        return;
-    take_blocks(sketcher, shape, block_row, sketcher->sums, rows);
-    memset(sketcher->sums, 0, (size_t)span_length(shape->columns) * sizeof *sketcher->sums);
-    sketcher->rows_in_sums = 0;
+    const int last = shape->blocks_across - 1;
+    sketcher->kernels->add_parts(sketcher->sums, row + shape->columns.first, last);
+    sketcher->kernels->add_parts(sketcher->sums + last * SKETCH_BLOCK_PARTS,
+                                 row + sketch_block_columns(shape, last).first, 1);
+    if (++sketcher->rows_in_sums == rows)
+        take_blocks(sketcher, shape, block_row, rows);
 }

@@ -32,6 +32,7 @@ struct sketch {
 struct sketch_shape sketch_shape_of(struct span rows, struct span columns, int longest_run, bool has_blocks);
 size_t sketch_probe_count(const struct sketch_shape *shape);
 size_t sketch_block_count(const struct sketch_shape *shape);
+size_t sketch_sum_count(const struct sketch_shape *shape);
 
 /* The columns of a block. The last of a row overlaps the one before, so that it reaches the edge. */
 struct span sketch_block_columns(const struct sketch_shape *shape, int block);
@@ -43,7 +44,7 @@ struct span sketch_run_in_row(const struct sketch_shape *shape, int y, int *run)
 struct sketch sketch_create(const struct sketch_shape *shape);
 void sketch_free(struct sketch *sketch);
 
-/* Rows may come from the top or from the bottom. `sums` has room for the shape's columns, and starts as
+/* Rows may come from the top or from the bottom. `sums` has sketch_sum_count() items, and starts as
  * zeros.
  */
 struct sketcher {

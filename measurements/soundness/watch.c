@@ -122,7 +122,7 @@ static void take_shape(struct watch *watch, const struct region *region)
     watch->seen.shape = shape;
     watch->sketcher.sketch = sketch_create(&shape);
     if (shape.blocks_across > 0)
-        watch->sketcher.sums = memory_zeroed(span_length(shape.columns), sizeof(float));
+        watch->sketcher.sums = memory_zeroed(sketch_sum_count(&shape), sizeof(float));
     watch->has_shape = true;
     watch->has_black = span_length(region->black) > 0;
 }
@@ -132,7 +132,7 @@ static void take_black(struct watch *watch, struct span black, int y, const floa
     int run = 0;
     if (sketch_run_in_row(&watch->seen.shape, y, &run).end > 0)
         turns_add(&watch->black_turns, row + black.first, span_length(black), NAN);
-    if (watch->seen.shape.blocks_across == 0)
+    if (watch->seen.shape.blocks_across == 0 || (y & SKETCH_GROUP_ROWS) != 0) /* half the rows will do */
         return;
     double sums[2];
     watch->sketcher.kernels->pair_sums(row + black.first, span_length(black), sums);
