@@ -73,12 +73,14 @@ const char *pixgauge_version(void);
 enum pixgauge_status pixgauge_station_new(struct pixgauge_station **station, char *message);
 
 /* Here and for a unit, an empty value leaves the key as it is.
- *   device       a shipped part, or the path of a profile. Without it each folder's capture.ini names the
- * recipe. mode         of a part that has modes limits       the path of a limit table, in place of the
- * profile's log          its path; otherwise $PIXGAUGE_DB, or pixgauge.db. It is made if it is missing.
+ *   device       a shipped part, or a profile's path; otherwise each folder's capture.ini names the recipe
+ *   mode         of a part that has modes
+ *   limits       the path of a limit table, in place of the profile's
+ *   log          its path; otherwise $PIXGAUGE_DB, or pixgauge.db. It is made if it is missing.
  *   station      its name; otherwise $PIXGAUGE_STATION, or the computer's
- *   signal.KEY   a key of capture.ini's [signal], such as signal.bits or signal.mv_per_count. These describe
- * frames in memory. A folder describes its own, but with a device it must have the same unit: mV or DN.
+ *   signal.KEY   a key of capture.ini's [signal], such as signal.bits or signal.mv_per_count. These
+ *                describe frames in memory. A folder describes its own, but with a device it must have
+ *                the same unit: mV or DN.
  *   formats, unity, target, verify   as the options of `pixgauge calibrate` */
 enum pixgauge_status pixgauge_station_set(struct pixgauge_station *station, const char *key,
                                           const char *value, char *message);
