@@ -3,7 +3,7 @@ import pytest
 
 from support.bench import write_small_ccd
 from support.captures import CIS
-from support.program import THOROUGH
+from support.program import SANITIZED, THOROUGH
 
 PARTS = [["ICX205AK"], ["ICX406AQF"], ["ICX649BKA"], ["PAS6352"], *([CIS, "--mode", mode] for mode in ("color", "mono", "white"))]
 each_part = pytest.mark.parametrize("part", PARTS, ids=" ".join)
@@ -32,6 +32,8 @@ def test_kept_frames_give_identical_results(pixgauge, part):
 def test_every_defect_is_caught_by_the_test_meant_for_it(pixgauge, part):
     defects = pixgauge.lines("run", "--device", *part, "--list-defects")
     assert len(defects) > 10
+    if SANITIZED and part[0] in ("ICX205AK", "ICX406AQF"):  # slow there, and the smallest CCD runs the same code
+        defects = defects[::4]
     serials = "".join(f"U{i}+{defect['defect']}\nrest\n" if defect["defect"] in ("shorted", "dead_led") else
                       f"U{i}+{defect['defect']}\n" for i, defect in enumerate(defects))
     runs = {run["serial"].partition("+")[2]: run for run in pixgauge.lines("run", "--device", *part, stdin=serials)}
