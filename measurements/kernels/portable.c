@@ -39,7 +39,7 @@ typedef lanes quad;
 
 static inline quad lanes_sums_of_eights(const float *at)
 {
-    quad sums;
+    quad sums = {0};
     for (int i = 0; i < LANES; i++, at += 8)
         sums[i] = ((at[0] + at[1]) + (at[2] + at[3])) + ((at[4] + at[5]) + (at[6] + at[7]));
     return sums;
