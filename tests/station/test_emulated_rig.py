@@ -2,6 +2,8 @@
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 
@@ -193,8 +195,10 @@ def is_near(value, expected):
     return value == pytest.approx(expected, rel=0.04, abs=0.02) if expected is not None else value is None
 
 
-def check_one_fault(folder, device, kind, number, clean):
-    with Bench(folder, device, fault=(kind, number, 1000 if kind == "unplugged" else TIMEOUT_S * 1.5)) as bench:
+def check_one_fault(device, kind, number, clean):
+    fault = (kind, number, 1000 if kind == "unplugged" else TIMEOUT_S * 1.5)
+    # In memory: an emulator that waits for a busy disk is silent, which would be a second fault.
+    with TemporaryDirectory(dir="/dev/shm") as folder, Bench(Path(folder), device, fault=fault) as bench:
         run = bench.run()
     where = f"{kind} at request {number}: {run['fault']}"
     assert bench.left_on <= ({bench.faulted_role} if kind == "unplugged" else set()), where
@@ -223,4 +227,4 @@ def test_a_fault_at_every_exchange(tmp_path, device):
     assert len(cases) > 200
     cases = cases[::3] if SANITIZED else cases
     with ThreadPoolExecutor(4 if SANITIZED else 8) as pool:
-        list(pool.map(lambda case: check_one_fault(tmp_path / "{}-{}".format(*case), device, *case, clean), cases))
+        list(pool.map(lambda case: check_one_fault(device, *case, clean), cases))
