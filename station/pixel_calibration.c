@@ -44,17 +44,32 @@ static void set_readings(struct analysis *analysis, const struct pixel_table_rea
     analysis_set_reading(analysis, &readings->lost, table->listed_percent, NULL);
 }
 
-static bool note_full_scale(struct pixel_table_set *set, struct frame_source *frames, struct error *error)
+static bool first_format(struct frame_source *frames, struct frame_format *format, struct error *error)
 {
     struct frame_stream *first = NULL;
     frames->rewind(frames);
     if (!frames->next(frames, &first, error))
         return false;
     if (first) {
-        set->full_scale = first->format.full_scale;
+        *format = first->format;
         first->close(first);
     }
     return true;
+}
+
+static bool note_depth(struct pixel_table_set *set, struct pixel_calibration_scenes scenes,
+                       struct error *error)
+{
+    struct frame_format dark = {0};
+    struct frame_format white = {0};
+    if (!first_format(scenes.dark, &dark, error) || !first_format(scenes.white, &white, error))
+        return false;
+    set->full_scale = white.full_scale;
+    return (dark.type == SAMPLE_U8) == (white.type == SAMPLE_U8) ||
+           FAIL(error,
+                "the %s scene has a depth of 8 bits and the other has more; save both as the converter's own "
+                "counts",
+                dark.type == SAMPLE_U8 ? "dark" : "white");
 }
 
 bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *analysis,
@@ -73,7 +88,7 @@ bool pixel_calibration_add_table(struct pixel_table_set *set, struct analysis *a
                                                 scenes.dark,
                                                 scenes.white};
     struct pixel_table *table = &set->tables[set->table_count];
-    if (!note_full_scale(set, scenes.white, error) || !pixel_table_build(&set->pool, &request, table, error))
+    if (!note_depth(set, scenes, error) || !pixel_table_build(&set->pool, &request, table, error))
         return is_line && FAIL_WITHIN(error, "white_%s", request.colour);
     set->table_count++;
     for (int led = 0; is_line && led < LED_COUNT; led++) {

@@ -132,6 +132,12 @@ def test_no_tables_without_such_a_dark(pixgauge, names):
     assert not (pixgauge.folder / "tables").exists()
 
 
+def test_no_tables_from_a_dark_of_another_depth(pixgauge):
+    folder, _ = write_darks(pixgauge, [])
+    write_pgm(folder / "dark.pgm", scene(0) // 4, 255)
+    assert "dark scene has a depth of 8 bits" in pixgauge.refusal("calibrate", folder, "--out", "tables")
+
+
 def test_no_tables_from_frames_whose_headers_disagree(pixgauge):
     folder, _ = write_darks(pixgauge, ["dark"], in_headers=True, flat=SHORT)
     write_fits(folder / "flat_2.fits", scene(900, 7), EXPTIME=0.02)
