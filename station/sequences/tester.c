@@ -8,7 +8,6 @@
 #include "base/text.h"
 #include "base/utf8.h"
 #include "fixtures/rigs/power.h"
-#include "reports/terminal.h"
 #include "station/sequences/sequence.h"
 
 static const double reconnect_interval_s = 0.25;
@@ -73,8 +72,9 @@ static bool grant_override(struct tester *tester, struct error *error)
         journal_database(&tester->journal, error) && tester_review(tester, &standing, error) &&
         overrides_grant(&tester->admission.overrides, tester->journal.database, &request, &standing, error);
     if (ok && !overrides_first_stop(&(struct overrides){0}, &standing))
-        terminal_complain("nothing stops testing, so the override covers nothing, yet it marks each run; "
-                          "leave out --override-by and --override-reason");
+        attendant_tell(tester->journal.attendant,
+                       "nothing stops testing, so the override covers nothing, yet it marks each run; "
+                       "leave out --override-by and --override-reason");
     pool_free(&standing.pool);
     return ok;
 }
